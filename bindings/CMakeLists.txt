@@ -23,7 +23,7 @@ else()
   set(DESRUN_LUA54_MODULE_NAME "${DESRUN_LUA54_MODULE_NAME}" CACHE INTERNAL "What pkg-config calls Lua 5.4")
 endif()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS lua/*.c host/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS lua/*.c host/*.c ../engine/tables/*.c ../engine/experiment/*.c)
 file(GLOB_RECURSE lua_sources CONFIGURE_DEPENDS lua/des/*.lua)
 add_library(desrun_objects OBJECT ${sources})
 desrun_embed(desrun_objects des_lua_sources "${CMAKE_CURRENT_SOURCE_DIR}/lua" ${lua_sources})

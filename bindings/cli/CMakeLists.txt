@@ -1,10 +1,10 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.35)
 
-# Only the public headers are on the include path.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/cli/(main\\.c|mpi/[^/]*)$")
 add_library(desrun_command STATIC ${sources})
+target_include_directories(desrun_command PUBLIC .. ../../engine)
 target_compile_definitions(desrun_command PUBLIC _GNU_SOURCE)
 target_link_libraries(desrun_command PUBLIC desrun_static PkgConfig::JANSSON PkgConfig::SQLITE)
 

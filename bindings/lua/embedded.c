@@ -1,8 +1,8 @@
 /* Loads the parts of the module that are written in Lua, and lends them the checks that the C parts use. */
 #include "core/text.h"
-#include "lua/check.h"
+#include "lua/core/check.h"
+#include "lua/core/traceback.h"
 #include "lua/module.h"
-#include "lua/traceback.h"
 
 extern const struct {
   const char *name, *bytes;

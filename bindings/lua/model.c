@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/text.h"
-#include "lua/check.h"
+#include "lua/core/check.h"
 #include "lua/module.h"
 
 static const char CALL[] = "des.model";

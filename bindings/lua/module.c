@@ -1,9 +1,9 @@
 #include "lua/module.h"
 
-#include "lua/data.h"
-#include "lua/environment.h"
+#include "lua/core/environment.h"
+#include "lua/core/sim.h"
+#include "lua/data/data.h"
 #include "lua/model.h"
-#include "lua/sim.h"
 
 static const char ENVIRONMENT_KEY = 0, USAGE_KEY = 0;
 

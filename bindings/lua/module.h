@@ -2,7 +2,7 @@
 #ifndef DES_LUA_MODULE_H
 #define DES_LUA_MODULE_H
 
-#include "lua/object.h"
+#include "lua/core/object.h"
 
 /* Pushes the module's table. */
 int des_lua_open(lua_State *L);

@@ -2,7 +2,7 @@
 
 #include "core/sim.h"
 #include "core/text.h"
-#include "stats/recorder.h"
+#include "recording/recorder.h"
 
 static void report_tally(const des_object *object, des_report *report) {
   const des_tally *tally = (const des_tally *)object;

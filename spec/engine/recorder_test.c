@@ -1,9 +1,9 @@
-#include "stats/spans.h"
+#include "recording/spans.h"
 
 #include <float.h>
 #include <stdlib.h>
 
-#include "stats/census.h"
+#include "recording/census.h"
 #include "support/check.h"
 #include <desrun/engine.h>
 

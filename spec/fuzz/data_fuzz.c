@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "input.h"
-#include "lua/data/table.h"
+#include "tables/table.h"
 
 static void read_options(input *in, des_table_options *options, des_declared_type *declared) {
   static const char *const encodings[] = {NULL, NULL, "UTF-8", "UTF-16LE", "UTF-16", "WINDOWS-1252", "unknown", ""};

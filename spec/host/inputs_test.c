@@ -3,8 +3,8 @@
 
 #include "core/compiler.h"
 #include "core/text.h"
+#include "host/model/sha256.h"
 #include "host/rig.h"
-#include "host/sha256.h"
 
 #define HERE "local here = arg[0]:match('.*/') "
 #define HASH_OF_ABC "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
-#include "lua/data/table.h"
 #include "support/check.h"
+#include "tables/table.h"
 
 typedef struct budget {
   size_t allowed, held;

@@ -1,7 +1,7 @@
-#include "database.h"
+#include "cli/db/database.h"
 
-#include "../console.h"
-#include "../text.h"
+#include "cli/text/console.h"
+#include "cli/text/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,9 +1,9 @@
 /* A results file in SQLite: recognising it, its schema, and statements whose errors stick.
  * After an error the calls do nothing and give no rows, until the next database_begin. One thread at a time. */
-#ifndef DESRUN_CLI_DATABASE_H
-#define DESRUN_CLI_DATABASE_H
+#ifndef DES_CLI_DB_DATABASE_H
+#define DES_CLI_DB_DATABASE_H
 
-#include "../status.h"
+#include "cli/run/status.h"
 
 #include <desrun/host.h>
 #include <sqlite3.h>

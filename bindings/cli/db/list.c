@@ -1,10 +1,10 @@
-#include "studies.h"
+#include "cli/db/studies.h"
 
-#include "../columns.h"
-#include "../csv_cells.h"
-#include "../json.h"
-#include "../params.h"
-#include "database.h"
+#include "cli/db/database.h"
+#include "cli/output/json.h"
+#include "cli/output/labels.h"
+#include "cli/text/columns.h"
+#include "cli/text/csv_cells.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
-#include "records.h"
+#include "cli/db/records.h"
 
-#include "../text.h"
+#include "cli/text/text.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The library's values as rows, and back. Call these within a transaction. */
-#ifndef DESRUN_CLI_RECORDS_H
-#define DESRUN_CLI_RECORDS_H
+#ifndef DES_CLI_DB_RECORDS_H
+#define DES_CLI_DB_RECORDS_H
 
-#include "database.h"
+#include "cli/db/database.h"
 
 /* A job that is there already is left alone: it can only have come from another run, and be the same. */
 void job_write(database *db, int64_t scenario, const des_job *job, const des_outcome *outcome);

@@ -1,10 +1,10 @@
 /* Printing a stored study. Its outcomes pass through an experiment again, so that the analysis is the very same. That
  * takes a model, so one stands in that has the study's name and parameters and is never run. */
-#include "studies.h"
+#include "cli/db/studies.h"
 
-#include "../console.h"
-#include "../supervisor.h"
-#include "records.h"
+#include "cli/db/records.h"
+#include "cli/run/supervisor.h"
+#include "cli/text/console.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

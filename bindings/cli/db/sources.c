@@ -1,9 +1,9 @@
 /* A study's files are checked by the names that the model asked for. That proves something only if it would ask for
  * the same names again, and it may have built them from its own path or from Lua's search paths. So a study also
  * records those, as the kinds "origin" and "search", once it has a name that could depend on them. */
-#include "sources.h"
+#include "cli/db/sources.h"
 
-#include "records.h"
+#include "cli/db/records.h"
 
 #include <stdlib.h>
 #include <string.h>

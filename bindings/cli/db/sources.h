@@ -1,9 +1,9 @@
 /* The files behind a study, and whether a model would read the same now. Call these within a transaction. */
-#ifndef DESRUN_CLI_SOURCES_H
-#define DESRUN_CLI_SOURCES_H
+#ifndef DES_CLI_DB_SOURCES_H
+#define DES_CLI_DB_SOURCES_H
 
-#include "../text.h"
-#include "database.h"
+#include "cli/db/database.h"
+#include "cli/text/text.h"
 
 /* Adds the files that the model has read so far. Fails if the study knows one of them with other contents. */
 void sources_write(database *db, int64_t study, const des_model *model);

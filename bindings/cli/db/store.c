@@ -1,10 +1,10 @@
-#include "store.h"
+#include "cli/db/store.h"
 
-#include "../console.h"
-#include "../supervisor.h"
-#include "records.h"
-#include "sources.h"
-#include "study.h"
+#include "cli/db/records.h"
+#include "cli/db/sources.h"
+#include "cli/db/study.h"
+#include "cli/run/supervisor.h"
+#include "cli/text/console.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,11 +1,11 @@
 /* --db: gives an experiment the outcomes of earlier runs, and keeps new ones. A thread of its own commits them a few
  * times a second, so that no job waits for the disk. Every call but store_open takes NULL, for no store. */
-#ifndef DESRUN_CLI_STORE_H
-#define DESRUN_CLI_STORE_H
+#ifndef DES_CLI_DB_STORE_H
+#define DES_CLI_DB_STORE_H
 
-#include "../options.h"
-#include "../params.h"
-#include "../status.h"
+#include "cli/options/options.h"
+#include "cli/output/labels.h"
+#include "cli/run/status.h"
 
 typedef struct store store;
 

@@ -1,10 +1,10 @@
 /* --studies and --study: reading a results file without running anything. */
-#ifndef DESRUN_CLI_STUDIES_H
-#define DESRUN_CLI_STUDIES_H
+#ifndef DES_CLI_DB_STUDIES_H
+#define DES_CLI_DB_STUDIES_H
 
-#include "../options.h"
-#include "../output.h"
-#include "../status.h"
+#include "cli/options/options.h"
+#include "cli/output/output.h"
+#include "cli/run/status.h"
 
 exit_status studies_list(const options *chosen, output *out);
 

@@ -1,8 +1,8 @@
-#include "study.h"
+#include "cli/db/study.h"
 
-#include "../repeat.h"
-#include "records.h"
-#include "sources.h"
+#include "cli/db/records.h"
+#include "cli/db/sources.h"
+#include "cli/run/repeat.h"
 
 #include <inttypes.h>
 #include <math.h>

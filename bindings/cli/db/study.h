@@ -1,10 +1,10 @@
 /* The study that a run belongs to. Call these within a transaction that writes. */
-#ifndef DESRUN_CLI_STUDY_H
-#define DESRUN_CLI_STUDY_H
+#ifndef DES_CLI_DB_STUDY_H
+#define DES_CLI_DB_STUDY_H
 
-#include "../options.h"
-#include "../params.h"
-#include "database.h"
+#include "cli/db/database.h"
+#include "cli/options/options.h"
+#include "cli/output/labels.h"
 
 typedef struct study {
   const options *options;

@@ -1,7 +1,7 @@
-#include "input.h"
+#include "cli/debug/input.h"
 
-#include "../supervisor.h"
-#include "../text.h"
+#include "cli/run/supervisor.h"
+#include "cli/text/text.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* The debugger's standard input, from a terminal or a pipe. */
-#ifndef DESRUN_CLI_DEBUG_INPUT_H
-#define DESRUN_CLI_DEBUG_INPUT_H
+#ifndef DES_CLI_DEBUG_INPUT_H
+#define DES_CLI_DEBUG_INPUT_H
 
 #include <stdatomic.h>
 

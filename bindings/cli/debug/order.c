@@ -1,7 +1,7 @@
-#include "order.h"
+#include "cli/debug/order.h"
 
-#include "../text.h"
-#include "../values.h"
+#include "cli/options/values.h"
+#include "cli/text/text.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* What a line typed at the debugger asks for. */
-#ifndef DESRUN_CLI_DEBUG_ORDER_H
-#define DESRUN_CLI_DEBUG_ORDER_H
+#ifndef DES_CLI_DEBUG_ORDER_H
+#define DES_CLI_DEBUG_ORDER_H
 
 #include <desrun/host.h>
 

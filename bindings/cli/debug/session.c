@@ -1,11 +1,11 @@
-#include "session.h"
+#include "cli/debug/session.h"
 
-#include "../console.h"
-#include "../number.h"
-#include "../setup.h"
-#include "../supervisor.h"
-#include "input.h"
-#include "order.h"
+#include "cli/debug/input.h"
+#include "cli/debug/order.h"
+#include "cli/run/setup.h"
+#include "cli/run/supervisor.h"
+#include "cli/text/console.h"
+#include "cli/text/number.h"
 
 #include <inttypes.h>
 #include <math.h>

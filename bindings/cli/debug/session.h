@@ -1,8 +1,8 @@
 /* --debug: one replication, driven from a prompt. */
-#ifndef DESRUN_CLI_DEBUG_SESSION_H
-#define DESRUN_CLI_DEBUG_SESSION_H
+#ifndef DES_CLI_DEBUG_SESSION_H
+#define DES_CLI_DEBUG_SESSION_H
 
-#include "../command.h"
+#include "cli/run/command.h"
 
 /* Call it before the model is loaded. */
 void debug_prepare(des_model *model);

@@ -1,4 +1,4 @@
-#include "agreement.h"
+#include "cli/mpi/agreement.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

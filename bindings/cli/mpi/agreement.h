@@ -1,9 +1,9 @@
 /* Whether a worker sees what rank 0 sees. Every `char *` returned is the caller's to free. */
-#ifndef DESRUN_CLI_AGREEMENT_H
-#define DESRUN_CLI_AGREEMENT_H
+#ifndef DES_CLI_MPI_AGREEMENT_H
+#define DES_CLI_MPI_AGREEMENT_H
 
-#include "../options.h"
-#include "../params.h"
+#include "cli/options/options.h"
+#include "cli/output/labels.h"
 
 /* One line that sums up the release, the options and the scenarios. */
 char *fingerprint_of(const options *chosen, const scenario_grid *grid);

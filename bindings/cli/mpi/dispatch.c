@@ -1,9 +1,9 @@
-#include "ranks.h"
+#include "cli/mpi/ranks.h"
 
-#include "../console.h"
-#include "../supervisor.h"
-#include "agreement.h"
-#include "wire.h"
+#include "cli/mpi/agreement.h"
+#include "cli/mpi/wire.h"
+#include "cli/run/supervisor.h"
+#include "cli/text/console.h"
 
 #include <mpi.h>
 #include <stdlib.h>

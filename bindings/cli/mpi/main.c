@@ -1,4 +1,4 @@
-#include "ranks.h"
+#include "cli/mpi/ranks.h"
 
 #include <mpi.h>
 

@@ -1,8 +1,8 @@
 /* The two parts that a rank of desrun-mpi may play. */
-#ifndef DESRUN_CLI_RANKS_H
-#define DESRUN_CLI_RANKS_H
+#ifndef DES_CLI_MPI_RANKS_H
+#define DES_CLI_MPI_RANKS_H
 
-#include "../command.h"
+#include "cli/run/command.h"
 
 /* Rank 0's job_runner: hands out jobs as workers come free. */
 exit_status dispatch_jobs(command *run);

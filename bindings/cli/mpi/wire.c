@@ -1,4 +1,4 @@
-#include "wire.h"
+#include "cli/mpi/wire.h"
 
 #include <mpi.h>
 #include <time.h>

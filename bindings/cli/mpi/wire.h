@@ -1,9 +1,9 @@
 /* Messages between rank 0 and the workers. A worker is told START or STOP, answers START with READY, then answers
  * each JOB with OUTCOME until it is told STOP. TROUBLE may stand in for any answer. */
-#ifndef DESRUN_CLI_WIRE_H
-#define DESRUN_CLI_WIRE_H
+#ifndef DES_CLI_MPI_WIRE_H
+#define DES_CLI_MPI_WIRE_H
 
-#include "../text.h"
+#include "cli/text/text.h"
 
 typedef enum message_kind {
   MESSAGE_START = 1,

@@ -1,6 +1,6 @@
-#include "exhibits.h"
+#include "cli/report/exhibits.h"
 
-#include "../console.h"
+#include "cli/text/console.h"
 
 #include <stdlib.h>
 

@@ -1,11 +1,11 @@
 /* What a run can give besides its results: --report, --plot, and the CSV files of one replication. */
-#ifndef DESRUN_CLI_REPORT_EXHIBITS_H
-#define DESRUN_CLI_REPORT_EXHIBITS_H
+#ifndef DES_CLI_REPORT_EXHIBITS_H
+#define DES_CLI_REPORT_EXHIBITS_H
 
-#include "../output.h"
-#include "../results.h"
-#include "../status.h"
-#include "logs.h"
+#include "cli/output/output.h"
+#include "cli/output/results.h"
+#include "cli/report/logs.h"
+#include "cli/run/status.h"
 
 #include <stdatomic.h>
 

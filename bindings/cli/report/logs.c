@@ -1,7 +1,7 @@
-#include "logs.h"
+#include "cli/report/logs.h"
 
-#include "../console.h"
-#include "../csv_cells.h"
+#include "cli/text/console.h"
+#include "cli/text/csv_cells.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 /* The CSV files of a recorded replication: --series, --visits and --observations. Rows are written as they happen. */
-#ifndef DESRUN_CLI_REPORT_LOGS_H
-#define DESRUN_CLI_REPORT_LOGS_H
+#ifndef DES_CLI_REPORT_LOGS_H
+#define DES_CLI_REPORT_LOGS_H
 
-#include "../options.h"
-#include "../output.h"
-#include "../params.h"
+#include "cli/options/options.h"
+#include "cli/output/labels.h"
+#include "cli/output/output.h"
 
 /* Files that were not asked for stay zeroed. */
 typedef struct logs {

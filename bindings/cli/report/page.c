@@ -1,9 +1,9 @@
 /* --report: the template, with its styles, scripts and data put in. Users' text reaches the page only as JSON, and the
  * scripts only ever make text nodes of it. */
-#include "exhibits.h"
+#include "cli/report/exhibits.h"
 
-#include "../number.h"
-#include "../repeat.h"
+#include "cli/run/repeat.h"
+#include "cli/text/number.h"
 
 #include <inttypes.h>
 #include <jansson.h>

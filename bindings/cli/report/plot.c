@@ -1,9 +1,9 @@
 /* --plot: series and histograms as text. */
-#include "exhibits.h"
+#include "cli/report/exhibits.h"
 
-#include "../columns.h"
-#include "../console.h"
-#include "../number.h"
+#include "cli/text/columns.h"
+#include "cli/text/console.h"
+#include "cli/text/number.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -5,7 +5,7 @@
 #include <desrun/host/debug.h>
 
 #include "host/debug/subject.h"
-#include "host/instance.h"
+#include "host/instance/instance.h"
 
 /* An event, apart from its Lua values. */
 typedef struct des_sighting {

@@ -1,6 +1,6 @@
 /* The state of the run, the latest event and the pending ones, for des/debug/inside.lua. */
 #include "host/debug/debugger.h"
-#include "lua/fields.h"
+#include "lua/core/fields.h"
 #include "lua/module.h"
 
 void des_debug_push_body(lua_State *L, const des_lua_process *process) {

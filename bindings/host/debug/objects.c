@@ -1,6 +1,6 @@
 /* Queues, stations, processes and the like, for des/debug/inside.lua. */
 #include "host/debug/debugger.h"
-#include "lua/station.h"
+#include "lua/stations/station.h"
 
 enum { METHOD = 1, NAMED, UNNAMED };
 

@@ -1,7 +1,7 @@
 #include "host/debug/subject.h"
 
-#include "queueing/source.h"
-#include "queueing/station.h"
+#include "stations/source.h"
+#include "stations/station.h"
 
 static void add_number(des_subject *subject, uint64_t number) {
   subject->values[subject->count++] = des_integer_value((int64_t)number);

@@ -4,7 +4,7 @@
 
 #include <desrun/host/model.h>
 
-#include "lua/process.h"
+#include "lua/processes/process.h"
 
 enum { DES_MOST_SUBJECT_VALUES = 3 };
 

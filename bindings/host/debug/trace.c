@@ -1,6 +1,6 @@
 /* Events, on their way to the host's trace callback. */
 #include "host/debug/subject.h"
-#include "host/state.h"
+#include "host/instance/state.h"
 #include "lua/module.h"
 
 void des_model_limit_trace(des_model *model, double from, double to) {

@@ -1,7 +1,7 @@
 /* Upvalues and locals, for des/debug/inside.lua. Only the named variables of the model's own Lua functions can be
  * reached: through those of C functions, or through Lua's temporaries, code could leave the sandbox or crash. */
 #include "host/debug/debugger.h"
-#include "lua/traceback.h"
+#include "lua/core/traceback.h"
 
 enum { DEEPEST_LEVEL = 200 };
 

@@ -4,7 +4,7 @@
 
 #include "core/text.h"
 #include "host/experiment/findings.h"
-#include "host/model.h"
+#include "host/model/model.h"
 
 /* Stopping on the spread of few replications costs coverage: about two points from 10, and one from 20. */
 #define FEWEST_FOR_PRECISION 20

@@ -5,8 +5,8 @@
 #include "host/experiment/slices.h"
 #include "host/experiment/state.h"
 #include "host/experiment/warnings.h"
-#include "host/model.h"
-#include "host/state.h"
+#include "host/instance/state.h"
+#include "host/model/model.h"
 #include "lua/module.h"
 
 typedef struct job_run {

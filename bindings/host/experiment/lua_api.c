@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "host/experiment/state.h"
-#include "host/state.h"
-#include "lua/file.h"
+#include "host/instance/state.h"
+#include "tables/file.h"
 
 #define CALL "experiment"
 #define MAX_JOBS 4096

@@ -4,7 +4,7 @@
 
 #include <desrun/host/summary.h>
 
-#include "lua/check.h"
+#include "lua/core/check.h"
 
 int des_lua_experiment(lua_State *L);
 

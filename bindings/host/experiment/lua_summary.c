@@ -2,8 +2,8 @@
 
 #include "host/experiment/lua_api.h"
 #include "host/experiment/state.h"
-#include "host/model.h"
-#include "lua/fields.h"
+#include "host/model/model.h"
+#include "lua/core/fields.h"
 
 /* What is unknown is left out. */
 static void set_known(lua_State *L, const char *key, double value) {

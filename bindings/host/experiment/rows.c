@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "host/experiment/state.h"
-#include "host/state.h"
-#include "lua/data/table.h"
-#include "lua/file.h"
+#include "host/instance/state.h"
+#include "tables/file.h"
+#include "tables/table.h"
 
 #define MAX_FILE_SIZE ((size_t)64 << 20)
 

@@ -1,0 +1,118 @@
+/* The end of a run. A model may still be running on another thread, so this frees nothing of the command's. */
+#include "cli/run/command.h"
+
+#include "cli/db/store.h"
+#include "cli/output/results.h"
+#include "cli/run/repeat.h"
+#include "cli/run/setup.h"
+#include "cli/run/supervisor.h"
+#include "cli/text/console.h"
+#include "cli/text/number.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool write_to(output *out, const results *found) {
+  static void (*const writers[])(const results *, FILE *) = {
+      [FORMAT_TABLE] = write_table, [FORMAT_JSON] = write_json, [FORMAT_CSV] = write_csv};
+  writers[found->options->format](found, output_begin(out));
+  return output_commit(out);
+}
+
+static bool write_results(command *run, const results *found) {
+  if (!run->options.output) return write_to(&run->standard_output, found);
+  if (found->partial) output_spare_existing(&run->file);
+  if (write_to(&run->file, found)) return true;
+  if (run->file.target) {
+    console_say("so that they are not lost, the results go to standard output");
+    write_to(&run->standard_output, found);
+  }
+  return false;
+}
+
+/* A stored study may hold more replications of one scenario than of another, and still be whole. */
+static void judge_by_wanted(results *found, const uint64_t *wanted) {
+  found->partial = false;
+  for (size_t i = 0; i < found->grid->scenario_count; i++) {
+    found->scenario_partial[i] = results_scenario(found, i)->replications < wanted[i];
+    found->partial |= found->scenario_partial[i];
+  }
+}
+
+static bool present(command *run, uint64_t *finished, exit_status *presented) {
+  results found;
+  bool written = results_gather(&found, &run->options, run->model, run->experiment, &run->grid);
+  if (written) {
+    if (run->wanted) judge_by_wanted(&found, run->wanted);
+    *finished = found.replications;
+    if (found.replications > 0) written = write_results(run, &found);
+    *presented = exhibits_write(&run->exhibits, &found, run->model, &run->standard_output);
+    warnings_show_rest(&run->warnings, found.summary);
+    if (run->options.study && found.partial) {
+      console_say("the study is unfinished; run its command again to go on");
+      if (*presented == STATUS_DONE) *presented = STATUS_FAILED;
+    }
+    if (run->options.model && !found.partial && seconds_elapsed() >= 1 && console_is_live())
+      console_say("done in %s", number_seconds(seconds_elapsed()).text);
+  }
+  results_free(&found);
+  return written;
+}
+
+static bool is_past_timeout(const options *chosen) {
+  return chosen->timeout > 0 && seconds_elapsed() >= chosen->timeout;
+}
+
+static exit_status explain_failure(command *run) {
+  des_status status = des_experiment_status(run->experiment);
+  if (status == DES_OK || status == DES_ERROR_CANCELLED) return STATUS_DONE;
+  des_job job;
+  const des_outcome *outcome;
+  bool in_job = des_experiment_failure(run->experiment, &job, &outcome);
+  bool timed_out = status == DES_ERROR_LIMIT && is_past_timeout(&run->options);
+  if (in_job && !timed_out && run->options.model) {
+    char *again = repeat_job(&run->options, &run->grid, &job);
+    console_say("%s\n  repeat with: %s", des_experiment_message(run->experiment), again);
+    free(again);
+  } else {
+    console_say("%s", des_experiment_message(run->experiment));
+  }
+  return status == DES_ERROR_LIMIT || (status == DES_ERROR_ARGUMENT && !in_job) ? exit_status_of(status)
+                                                                                : STATUS_FAILED;
+}
+
+static exit_status explain_stop(const command *run, uint64_t finished) {
+  char after[80] = "";
+  if (run->planned && !run->options.debug)
+    snprintf(after, sizeof after, "; %s replication%s had finished", number_grouped(finished).text, plural(finished));
+  switch (supervisor_stop_reason()) {
+  case STOP_NONE: return STATUS_DONE;
+  case STOP_INTERRUPTED: console_say("interrupted%s", after); return STATUS_INTERRUPTED;
+  case STOP_TIMED_OUT:
+    console_say("the time limit of %s s (--timeout) was reached%s", number_exact(run->options.timeout).text, after);
+    return STATUS_LIMIT;
+  case STOP_OUTPUT_LOST:
+    console_say("cannot write standard output: %s", strerror(run->print_error ? run->print_error : EPIPE));
+    return STATUS_FAILED;
+  default: return STATUS_FAILED;
+  }
+}
+
+exit_status command_conclude(command *run) {
+  console_status(NULL);
+  bool planned = run->planned; /* read once: an abandoned thread may yet set it */
+  uint64_t finished = 0;
+  bool stored = !planned || store_finish(run->store);
+  exit_status presented = STATUS_DONE;
+  bool written = !planned || present(run, &finished, &presented);
+  bool traced = trace_finish(&run->trace, planned || run->status == STATUS_DONE);
+
+  exit_status status = run->status;
+  if (status == STATUS_DONE && planned) status = explain_failure(run);
+  if (status == STATUS_DONE) status = explain_stop(run, finished);
+  bool cut_short = status == STATUS_INTERRUPTED || (status == STATUS_LIMIT && is_past_timeout(&run->options));
+  if (planned) store_explain(run->store, cut_short);
+  if (status != STATUS_DONE) return status;
+  return stored && written && traced ? presented : STATUS_FAILED;
+}

@@ -1,0 +1,187 @@
+/* Describes a declared network to des/station_theory.lua, which knows what can be solved exactly. */
+#include <math.h>
+
+#include "lua/core/fields.h"
+#include "lua/module.h"
+#include "lua/stations/station.h"
+#include "queueing/quantity.h"
+#include "stations/source.h"
+
+static const char *class_key(const des_network *network, uint32_t index) {
+  return index ? des_class_name(network, index) : "";
+}
+
+static double mean_of(const des_quantity *quantity) {
+  return quantity->distribution ? des_distribution_mean(quantity->distribution)
+         : quantity->function   ? NAN
+                                : quantity->value;
+}
+
+static void set_quantity(lua_State *L, const char *field, const des_quantity *quantity) {
+  const des_distribution *distribution = quantity->distribution;
+  lua_newtable(L);
+  des_lua_set_text(L, "family",
+                   distribution         ? des_distribution_family(distribution)
+                   : quantity->function ? "function"
+                                        : "constant");
+  if (distribution || !quantity->function) {
+    des_lua_set_float(L, "mean", mean_of(quantity));
+    des_lua_set_float(L, "variance", distribution ? des_distribution_variance(distribution) : 0);
+  }
+  lua_setfield(L, -2, field);
+}
+
+static void push_target(lua_State *L, const des_station *station, uint32_t job_class) {
+  lua_newtable(L);
+  des_lua_set_number(L, "station", station->index + 1);
+  des_lua_set_text(L, "class", class_key(station->network, job_class));
+}
+
+static void set_route(lua_State *L, const des_treatment *treatment) {
+  const des_route *route = treatment->route;
+  if (route && route->kind != DES_BY_CHANCE) {
+    des_lua_set_text(L, "route", "unknown");
+    return;
+  }
+  lua_newtable(L);
+  for (size_t i = 0; route && i < route->count; i++) {
+    const struct des_leg *leg = &route->legs[i];
+    double probability = leg->up_to - (i ? leg[-1].up_to : 0);
+    if (probability == 0) continue;
+    push_target(L, leg->station, leg->job_class == DES_SAME_CLASS ? treatment->job_class : leg->job_class);
+    des_lua_set_float(L, "probability", probability);
+    des_lua_append(L);
+  }
+  lua_setfield(L, -2, "route");
+}
+
+/* Endless patience, or balking at an endless line, is no rule at all. */
+static bool may_give_up(const des_treatment *treatment, int rule) {
+  const des_quantity *limit = &treatment->rules[rule];
+  return des_has_rule(treatment, rule) && !(des_is_constant(limit) && limit->value == INFINITY);
+}
+
+static void push_treatment(lua_State *L, const des_treatment *treatment) {
+  const des_quantity *priority = &treatment->rules[DES_JOB_PRIORITY];
+  lua_newtable(L);
+  if (des_has_rule(treatment, DES_SERVICE)) set_quantity(L, "service", &treatment->rules[DES_SERVICE]);
+  if (may_give_up(treatment, DES_PATIENCE)) set_quantity(L, "patience", &treatment->rules[DES_PATIENCE]);
+  if (des_is_constant(priority))
+    des_lua_set_float(L, "priority", priority->value);
+  else
+    des_lua_set_text(L, "priority", "function");
+  des_lua_set_boolean(L, "balk", may_give_up(treatment, DES_BALK));
+  set_route(L, treatment);
+}
+
+static void push_station(lua_State *L, const des_station *station) {
+  static const char *const disciplines[] = {
+      [DES_FIFO] = "fifo", [DES_LIFO] = "lifo", [DES_RANDOM] = "random", [DES_SHARING] = "ps"};
+  static const char *const preemptions[] = {NULL, "resume", "restart"};
+  double up = mean_of(&station->up),
+         availability = station->has_breakdowns ? 1 / (1 + mean_of(&station->down) / up) : 1;
+  lua_newtable(L);
+  des_lua_set_text(L, "name", station->object.name);
+  if (!station->capacity.rota) des_lua_set_number(L, "servers", station->servers);
+  des_lua_set_float(L, "mean_servers", des_capacity_mean(&station->capacity, station->servers));
+  des_lua_set_number(L, "queue_limit", station->queue_limit == SIZE_MAX ? INFINITY : (double)station->queue_limit);
+  des_lua_set_text(L, "discipline", disciplines[station->discipline]);
+  des_lua_set_text(L, "preempt", preemptions[station->preemption]);
+  des_lua_set_boolean(L, "breakdowns", station->has_breakdowns);
+  if (!isnan(availability)) des_lua_set_number(L, "availability", availability);
+  lua_newtable(L);
+  for (uint32_t i = 0; i < station->network->class_count; i++) {
+    push_treatment(L, station->treatments[i]);
+    lua_setfield(L, -2, class_key(station->network, i));
+  }
+  lua_setfield(L, -2, "classes");
+}
+
+/* NULL unless the object is a source with jobs still to send to a station. */
+static const des_source *as_feeder(const des_object *object) {
+  const des_source *source = object->kind == &des_source_kind ? (const des_source *)object : NULL;
+  return source && source->station && source->event != DES_NO_SLOT ? source : NULL;
+}
+
+static bool is_endless(const des_source *source) {
+  return source->limit == UINT64_MAX && (!source->table || source->cycles);
+}
+
+static void append_source(lua_State *L, const des_source *source, const des_quantity *gap) {
+  push_target(L, source->station, source->job_class);
+  if (gap) set_quantity(L, "gap", gap);
+  set_quantity(L, "batch", &source->batch);
+  des_lua_set_boolean(L, "endless", gap != NULL);
+  des_lua_append(L);
+}
+
+/* A source with a profile or a late start is told as two: its mean flow, which counts towards loads, and an unknown
+ * one, which rules out exact values. One that starts after others may replace them, so its flow is left out. */
+static void push_sources(lua_State *L, const des_sim *sim) {
+  double first_start = INFINITY;
+  for (const des_object *object = sim->first_object; object; object = object->next) {
+    const des_source *source = as_feeder(object);
+    if (source && is_endless(source)) first_start = fmin(first_start, source->start);
+  }
+  lua_newtable(L);
+  for (const des_object *object = sim->first_object; object; object = object->next) {
+    const des_source *source = as_feeder(object);
+    if (!source) continue;
+    des_quantity gap = source->every;
+    if (source->cycles) gap.value = (double)source->count * source->period / source->arrivals_per_cycle;
+    bool counts = is_endless(source) && source->start == first_start;
+    if (counts) append_source(L, source, &gap);
+    if (!counts || source->cycles || source->start > 0) append_source(L, source, NULL);
+  }
+}
+
+static void push_network(lua_State *L, const des_network *network) {
+  lua_newtable(L);
+  lua_newtable(L);
+  for (const des_station *station = network->first_station; station; station = station->next) {
+    push_station(L, station);
+    des_lua_append(L);
+  }
+  lua_setfield(L, -2, "stations");
+  lua_newtable(L);
+  for (const des_station *station = network->first_station; station; station = station->next)
+    for (uint32_t i = 0; i < network->class_count; i++) {
+      if (!station->treatments[i]->entered) continue;
+      push_target(L, station, i);
+      des_lua_set_number(L, "count", (double)station->treatments[i]->entered);
+      des_lua_append(L);
+    }
+  lua_setfield(L, -2, "entered");
+  push_sources(L, network->object.sim);
+  lua_setfield(L, -2, "sources");
+}
+
+static des_status warn(des_sim *engine, void *text) {
+  des_warn(engine, "%s", (const char *)text);
+  return DES_OK;
+}
+
+void des_lua_push_station_theory(lua_State *L, int index) {
+  index = lua_absindex(L, index);
+  const des_sim *engine = ((des_lua_object *)lua_touserdata(L, index))->engine;
+  if (!engine->network) {
+    lua_newtable(L);
+    return;
+  }
+  luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
+  des_lua_load(L, "station_theory");
+  /* No finalizer may change the network while it is being read. */
+  bool was_collecting = lua_gc(L, LUA_GCISRUNNING) == 1;
+  lua_gc(L, LUA_GCSTOP);
+  push_network(L, engine->network);
+  if (was_collecting) lua_gc(L, LUA_GCRESTART);
+  lua_call(L, 1, 2);
+  int warnings = lua_gettop(L);
+  for (lua_Integer i = 1; lua_istable(L, warnings) && lua_rawgeti(L, warnings, i) == LUA_TSTRING; i++) {
+    des_lua_call_engine(L, index, warn, (void *)lua_tostring(L, -1));
+    lua_settop(L, warnings);
+  }
+  lua_settop(L, warnings - 1);
+}
+
+uint64_t des_lua_station_fingerprint(des_sim *sim) { return sim->network ? sim->network->fingerprint : 0; }

@@ -1,0 +1,287 @@
+#include "recording/recorder.h"
+
+#include <stdlib.h>
+
+#include "core/triggers.h"
+#include "recording/census.h"
+#include "recording/spans.h"
+#include "stations/station.h"
+#include "stats/gauge.h"
+#include "stats/tally.h"
+
+typedef struct watched {
+  const des_gauge *gauge, *more;
+  double value, max; /* as last read */
+  des_spans *spans;  /* NULL if it is only passed on */
+  des_timeline timeline;
+  char name[];
+} watched;
+
+typedef struct counted {
+  const char *object; /* its name; a dot in it could make two histograms' names alike */
+  const des_histogram *fixed;
+  uint64_t resets; /* the simulation's, when the census began */
+  des_census census;
+  des_frequencies frequencies;
+  char name[];
+} counted;
+
+typedef struct list {
+  void **items;
+  size_t count, capacity;
+} list;
+
+struct des_recording {
+  des_allocator allocator;
+  des_recording_options options;
+  des_status status;
+  bool is_cut;
+
+  list watched, kept, counted; /* those kept are among the watched */
+  des_names watched_names, counted_names;
+  char *name; /* scratch */
+  size_t name_capacity;
+
+  /* What the simulation had at the last look. */
+  const des_object *newest;
+  size_t object_count;
+  uint32_t class_count;
+  uint64_t resets;
+};
+
+static bool make_room(des_recording *self, list *items) {
+  return des_reserve(&self->allocator, &items->items, &items->capacity, items->count + 1, sizeof *items->items);
+}
+
+/* A zeroed struct that ends in a name, which the list then owns. NULL, with the status set, when memory runs out. */
+static void *add_named(des_recording *self, list *items, des_names *names, size_t name_offset, const char *name) {
+  size_t size = strlen(name) + 1;
+  char *item = make_room(self, items) ? des_allocate(&self->allocator, 1, name_offset + size) : NULL;
+  if (item && des_names_add(&self->allocator, names, memcpy(item + name_offset, name, size), item))
+    return items->items[items->count++] = item;
+  des_free(&self->allocator, item);
+  self->status = DES_ERROR_MEMORY;
+  return NULL;
+}
+
+static bool is_to_keep(des_recording *self, const char *object, const char *name, size_t kept, size_t most) {
+  if (!most || (kept == most && self->is_cut)) return false;
+  if (self->options.wants && !self->options.wants(object, name, self->options.context)) return false;
+  self->is_cut |= kept == most;
+  return kept < most;
+}
+
+/* Series */
+
+static des_status watch(const des_measure *measure, void *context) {
+  des_recording *self = context;
+  if (des_names_find(&self->watched_names, measure->name)) return DES_OK;
+  bool keeps = is_to_keep(self, self->newest->name, measure->name, self->kept.count, self->options.max_timelines);
+  if (!keeps && !self->options.on_change) return DES_OK;
+  watched *series = add_named(self, &self->watched, &self->watched_names, offsetof(watched, name), measure->name);
+  if (!series) return DES_ERROR_MEMORY;
+  series->gauge = measure->gauge;
+  series->more = measure->more;
+  series->value = NAN;
+  series->max = -INFINITY;
+  if (!keeps) return DES_OK;
+  if (!make_room(self, &self->kept) || !(series->spans = des_allocate(&self->allocator, 1, sizeof *series->spans)))
+    return DES_ERROR_MEMORY;
+  self->kept.items[self->kept.count++] = series;
+  return DES_OK;
+}
+
+/* Named objects last as long as the simulation, and new ones come last. A new class adds series to old stations. */
+static void find_new_series(des_recording *self, const des_sim *sim) {
+  uint32_t class_count = sim->network ? sim->network->class_count : 0;
+  if (sim->object_names.count == self->object_count && class_count == self->class_count) return;
+  bool afresh = !self->newest || class_count != self->class_count;
+  self->object_count = sim->object_names.count;
+  self->class_count = class_count;
+  for (const des_object *object = afresh ? sim->first_object : self->newest->next; object; object = object->next) {
+    if (!object->name || self->status != DES_OK) continue;
+    self->newest = object;
+    self->status = des_object_series(object, watch, self);
+  }
+}
+
+static void step(des_recording *self, watched *series, double time, double value) {
+  if (series->spans) des_spans_add(series->spans, time, value);
+  if (self->options.on_change && self->status == DES_OK)
+    self->status = self->options.on_change(series->name, time, value, self->options.context);
+}
+
+static void read_gauge(des_recording *self, watched *series, double now, bool even_if_unchanged) {
+  double value = series->gauge->value + (series->more ? series->more->value : 0), max = series->gauge->max;
+  /* A record that was set and undone within one event counts in the results, so it must show here. */
+  bool has_peaked = !series->more && max > series->max && max > value;
+  if (has_peaked) step(self, series, now, max);
+  if (has_peaked || value != series->value || even_if_unchanged) step(self, series, now, value);
+  series->value = value;
+  series->max = max;
+}
+
+static des_status read_gauges(des_sim *sim, bool even_if_unchanged) {
+  des_recording *self = sim->recording;
+  if (!self) return DES_OK;
+  for (size_t i = 0; sim->resets != self->resets && i < self->watched.count; i++) {
+    watched *series = self->watched.items[i];
+    series->max = series->value;
+  }
+  self->resets = sim->resets;
+  find_new_series(self, sim);
+  for (size_t i = 0; i < self->watched.count; i++)
+    read_gauge(self, self->watched.items[i], sim->now, even_if_unchanged);
+  if (self->status == DES_ERROR_MEMORY) return des_fail_memory(sim);
+  return self->status == DES_OK ? DES_OK : des_fail(sim, self->status, "the recording could not be passed on");
+}
+
+des_status des_recorder_look(des_sim *sim, void *unused) {
+  (void)unused;
+  return read_gauges(sim, false);
+}
+
+/* Histograms */
+
+static const char *compose(des_recording *self, const char *object, const char *measure) {
+  size_t size = strlen(object) + strlen(measure) + 1;
+  if (!des_reserve(&self->allocator, &self->name, &self->name_capacity, size, 1)) {
+    self->status = DES_ERROR_MEMORY;
+    return NULL;
+  }
+  size_t length = strlen(object);
+  memcpy(self->name, object, length + 1);
+  memcpy(self->name + length, measure, size - length);
+  return self->name;
+}
+
+/* Returns its entry; NULL if it is not kept. */
+static counted *count(const des_sim *sim, const char *object, const char *ending, double value) {
+  des_recording *self = sim->recording;
+  const char *name = object && self->options.max_histograms ? compose(self, object, ending) : NULL;
+  if (!name) return NULL;
+  counted *entry = des_names_find(&self->counted_names, name);
+  if (!entry && is_to_keep(self, object, name, self->counted.count, self->options.max_histograms)) {
+    entry = add_named(self, &self->counted, &self->counted_names, offsetof(counted, name), name);
+    if (entry) entry->object = object;
+  }
+  if (!entry || entry->object != object) return NULL;
+  if (entry->resets != sim->resets) des_census_free(&self->allocator, &entry->census);
+  entry->resets = sim->resets;
+  if (!des_census_add(&self->allocator, &entry->census, value)) self->status = DES_ERROR_MEMORY;
+  return entry;
+}
+
+void des_recorder_note_tally(const des_object *tally, double value) {
+  des_recording *self = tally->sim->recording;
+  if (!tally->name || self->status != DES_OK) return;
+  const des_histogram *own = &((const des_tally *)tally)->histogram;
+  counted *entry = count(tally->sim, tally->name, "", value);
+  if (entry && own->kind == DES_HISTOGRAM_FIXED) entry->fixed = own;
+  if (self->options.on_observation && self->status == DES_OK)
+    self->status = self->options.on_observation(tally->name, tally->sim->now, value, self->options.context);
+}
+
+void des_recorder_note_exit(const des_object *network, double residence) {
+  count(network->sim, network->name, ".residence", residence);
+}
+
+void des_recorder_note_visit(const des_visit *visit, void *sim) {
+  des_recording *self = ((des_sim *)sim)->recording;
+  if (!self) return;
+  if (visit->end == DES_SERVED) {
+    count(sim, visit->station, ".wait", visit->started - visit->arrived);
+    count(sim, visit->station, ".residence", visit->left - visit->arrived);
+  }
+  if (self->options.on_visit && self->status == DES_OK)
+    self->status = self->options.on_visit(visit, self->options.context);
+}
+
+static void free_counted(const des_allocator *allocator, counted *entry) {
+  des_census_free(allocator, &entry->census);
+  des_free(allocator, entry);
+}
+
+/* The order of first observations would differ from one run to the next. */
+static int compare_counted(const void *a, const void *b) {
+  return strcmp((*(counted *const *)a)->name, (*(counted *const *)b)->name);
+}
+
+static void describe_histograms(des_recording *self, uint64_t resets) {
+  size_t left = 0;
+  for (size_t i = 0; i < self->counted.count; i++) {
+    counted *entry = self->counted.items[i];
+    if (entry->resets != resets) {
+      free_counted(&self->allocator, entry);
+      continue;
+    }
+    entry->frequencies = des_census_describe(&entry->census, entry->fixed);
+    entry->frequencies.name = entry->name;
+    self->counted.items[left++] = entry;
+  }
+  self->counted.count = left;
+  if (left) qsort(self->counted.items, left, sizeof *self->counted.items, compare_counted);
+}
+
+/* The recorder's life */
+
+des_recording *des_recorder_new(const des_allocator *allocator, const des_recording_options *options) {
+  des_recording *self = des_allocate(allocator, 1, sizeof *self);
+  if (self) *self = (des_recording){.allocator = *allocator, .options = *options};
+  return self;
+}
+
+static des_status always(des_sim *sim, void *context, bool *holds) {
+  (void)sim;
+  (void)context;
+  *holds = true;
+  return DES_OK;
+}
+
+des_status des_recorder_attach(des_sim *sim, des_recording *recording) {
+  sim->recording = recording;
+  sim->triggers_made--; /* this one takes handle 0, so that the model's get the handles that they would without it */
+  des_trigger trigger = {.predicate = always, .response = des_recorder_look, .is_internal = true};
+  return des_trigger_add(sim, trigger, NULL);
+}
+
+des_status des_recorder_finish(des_sim *sim, void *unused) {
+  (void)unused;
+  des_recording *self = sim->recording;
+  DES_TRY(read_gauges(sim, true));
+  sim->recording = NULL;
+  for (size_t i = 0; i < self->kept.count; i++) {
+    watched *series = self->kept.items[i];
+    series->timeline = (des_timeline){series->name, series->spans->items, series->spans->count, series->spans->width};
+  }
+  describe_histograms(self, sim->resets);
+  return DES_OK;
+}
+
+void des_recorder_free(des_recording *recording) {
+  if (!recording) return;
+  des_allocator allocator = recording->allocator;
+  for (size_t i = 0; i < recording->watched.count; i++) {
+    watched *series = recording->watched.items[i];
+    des_free(&allocator, series->spans);
+    des_free(&allocator, series);
+  }
+  for (size_t i = 0; i < recording->counted.count; i++) free_counted(&allocator, recording->counted.items[i]);
+  des_free(&allocator, recording->watched.items);
+  des_free(&allocator, recording->kept.items);
+  des_free(&allocator, recording->counted.items);
+  des_names_free(&allocator, &recording->watched_names);
+  des_names_free(&allocator, &recording->counted_names);
+  des_free(&allocator, recording->name);
+  des_free(&allocator, recording);
+}
+
+const des_timeline *des_recorder_timeline(const des_recording *recording, size_t index) {
+  return index < recording->kept.count ? &((const watched *)recording->kept.items[index])->timeline : NULL;
+}
+
+const des_frequencies *des_recorder_histogram(const des_recording *recording, size_t index) {
+  return index < recording->counted.count ? &((const counted *)recording->counted.items[index])->frequencies : NULL;
+}
+
+bool des_recorder_is_cut(const des_recording *recording) { return recording->is_cut; }

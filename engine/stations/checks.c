@@ -1,0 +1,104 @@
+/* What can be said of a network by looking at it. */
+#include "core/text.h"
+#include "stations/station.h"
+
+bool des_network_has_exit(const des_network *network) {
+  bool any_class_is_used = false;
+  for (uint32_t i = 1; i < network->class_count; i++) any_class_is_used |= network->classes[i]->is_used;
+  for (const des_station *station = network->first_station; station; station = station->next)
+    for (uint32_t i = any_class_is_used; i < network->class_count; i++) {
+      const des_route *route = station->treatments[i]->route;
+      if (!des_has_rule(station->treatments[i], DES_SERVICE) || (route && route->kind == DES_BY_LENGTH)) continue;
+      if (!route || !route->count || route->legs[route->count - 1].up_to < 1) return true;
+    }
+  return false;
+}
+
+static bool can_make_room_alone(const des_station *station) {
+  double servers = des_capacity_most(&station->capacity, station->servers);
+  if (station->flow.blocked.value == 0 || station->flow.blocked.value < servers ||
+      des_station_would_unblock(station, servers))
+    return true;
+  for (const des_place *place = station->waiting.first; place; place = place->next)
+    if (((const des_station_job *)place)->event != DES_NO_SLOT) return true;
+  return false;
+}
+
+/* A station is stuck if every server is blocked by a station that is stuck too. */
+static des_station *find_stuck(const des_network *network) {
+  for (des_station *station = network->first_station; station; station = station->next)
+    station->is_stuck = !can_make_room_alone(station);
+  for (bool changed = true; changed;) {
+    changed = false;
+    for (des_station *target = network->first_station; target; target = target->next)
+      for (const des_place *place = target->blocked.first; place; place = place->next) {
+        des_station *upstream = ((const des_station_job *)place)->station;
+        upstream->blocked_by = target;
+        changed |= upstream->is_stuck && !target->is_stuck;
+        upstream->is_stuck &= target->is_stuck;
+      }
+  }
+  des_station *station = network->first_station;
+  while (station && !station->is_stuck) station = station->next;
+  return station;
+}
+
+static void check_deadlock(des_network *network) {
+  des_station *start = network->has_limits && !network->deadlock_was_reported ? find_stuck(network) : NULL;
+  if (!start) return;
+  for (uint32_t i = 0; i < network->station_count; i++) start = start->blocked_by; /* which ends on the cycle */
+  for (des_station *station = start->blocked_by, *end = start; station != end; station = station->blocked_by)
+    if (station->index < start->index) start = station;
+  char cycle[3 * DES_MESSAGE_SIZE] = "";
+  const des_station *station = start;
+  do {
+    des_append(cycle, sizeof cycle, "%s%s is blocked by %s", station == start ? "" : ", ",
+               des_object_label(&station->object).text, des_object_label(&station->blocked_by->object).text);
+  } while ((station = station->blocked_by) != start);
+  network->deadlock_was_reported = true;
+  des_warn(network->object.sim, "deadlock: %s. None of them will serve again; give one of them a larger queue_limit",
+           cycle);
+}
+
+static bool has_rules(const des_network *network, uint32_t job_class) {
+  for (const des_station *station = network->first_station; station; station = station->next)
+    if (station->treatments[job_class]->own) return true;
+  return false;
+}
+
+/* "type1" and "type2" are two of a series, not a slip. */
+static bool looks_like_a_slip(const char *given, const char *meant) {
+  des_speller speller = {.word = given};
+  des_speller_offer(&speller, meant);
+  size_t length = strlen(given);
+  if (speller.distance == 0) return true;
+  return speller.distance == 1 && length > 3 && !(length == strlen(meant) && strncmp(given, meant, length - 1) == 0);
+}
+
+/* A class with no rules takes the defaults, which is often meant. It is suspect if another's rules find no job, or
+ * if another is spelt almost alike. */
+static void check_classes(const des_network *network) {
+  for (uint32_t i = 1; i < network->class_count; i++) {
+    des_class *given = network->classes[i];
+    if (!given->is_used || given->was_warned_of || has_rules(network, i)) continue;
+    des_speller meant = {.word = given->name};
+    for (uint32_t j = 1; j < network->class_count; j++) {
+      const des_class *other = network->classes[j];
+      if ((!other->is_used || looks_like_a_slip(given->name, other->name)) && has_rules(network, j))
+        des_speller_offer(&meant, other->name);
+    }
+    given->was_warned_of = meant.nearest != NULL;
+    if (meant.nearest)
+      des_warn(
+          network->object.sim,
+          "jobs of class \"%.200s\" have no rule at any station, and take the defaults, while class \"%.200s\" has "
+          "rules; is one of them misspelt?",
+          given->name, meant.nearest);
+  }
+}
+
+void des_network_check(des_sim *sim) {
+  if (!sim->network) return;
+  check_deadlock(sim->network);
+  check_classes(sim->network);
+}

@@ -1,0 +1,355 @@
+/* How jobs move: the hot path of every network. */
+#include <math.h>
+
+#include "core/text.h"
+#include "queueing/quantity.h"
+#include "recording/recorder.h"
+#include "stations/station.h"
+
+/* Applies a statement to the station's flow, and to that of the job's class if it has one. */
+#define FOR_FLOWS(station, job, flow, statement)                                                                       \
+  do {                                                                                                                 \
+    des_flow *(flow) = &(station)->flow;                                                                               \
+    statement;                                                                                                         \
+    if (DES_UNLIKELY((job)->treatment->job_class)) {                                                                   \
+      (flow) = &(job)->treatment->flow;                                                                                \
+      statement;                                                                                                       \
+    }                                                                                                                  \
+  } while (0)
+
+static const des_event_type end_of_service, end_of_patience;
+
+DES_INLINE des_station_job *job_at(des_place *place) { return (des_station_job *)place; }
+
+static void sketch(des_sim *sim, des_sketch *values, double value) {
+  if (!des_sketch_add(&sim->allocator, values, value)) des_fault(sim, des_fail_memory(sim));
+}
+
+DES_COLD static void record_visit(const des_station *station, const des_station_job *job, des_station_job_end end) {
+  const des_network *network = station->network;
+  des_visit visit = {.job = job->id,
+                     .job_class = des_class_name(network, job->treatment->job_class),
+                     .station = station->object.name,
+                     .arrived = job->place.since,
+                     .started = job->started < 0 ? NAN : job->started,
+                     .left = station->object.sim->now,
+                     .end = end};
+  network->on_visit(&visit, network->visit_context);
+}
+
+static void note_exit(des_network *network, double residence) {
+  if (network->quantiles.count) sketch(network->object.sim, &network->residences, residence);
+  if (network->object.sim->recording) des_recorder_note_exit(&network->object, residence);
+}
+
+DES_INLINE void leave_network(des_network *network, des_station_job *job, des_station_job_end end) {
+  if (end == DES_SERVED) {
+    double residence = network->object.sim->now - job->entered;
+    network->total_residence += residence;
+    network->served++;
+    if (DES_UNLIKELY(network->hears_exits)) note_exit(network, residence);
+  }
+  if (DES_UNLIKELY(job->on_leave || network->on_leave)) {
+    job->end = end;
+    des_network_leave_later(network, job);
+  } else {
+    des_pool_give(&network->jobs, job);
+  }
+}
+
+DES_INLINE void begin_visit(des_station *station, des_station_job *job) {
+  job->station = station;
+  job->treatment = station->treatments[job->job_class];
+  job->place.since = station->object.sim->now;
+  job->place.priority = 0;
+  job->started = -1;
+}
+
+static void turn_away(des_station *station, des_station_job *job, des_station_job_end end) {
+  if (end == DES_RENEGED)
+    FOR_FLOWS(station, job, flow, flow->reneged++);
+  else
+    FOR_FLOWS(station, job, flow, (flow->lost++, flow->balked += end == DES_BALKED));
+  if (station->network->on_visit) record_visit(station, job, end);
+  leave_network(station->network, job, end);
+}
+
+DES_INLINE void start_service(des_station *station, des_station_job *job) {
+  des_sim *sim = station->object.sim;
+  double now = sim->now;
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->serving, now, 1));
+  if (DES_LIKELY(job->started < 0)) {
+    double wait = now - job->place.since;
+    job->started = now;
+    FOR_FLOWS(station, job, flow, (flow->total_wait += wait, flow->started++));
+    if (DES_UNLIKELY(station->quantiles.count)) FOR_FLOWS(station, job, flow, sketch(sim, &flow->waits, wait));
+    job->remaining = job->duration =
+        des_draw_delay(&station->object, "service", &job->treatment->rules[DES_SERVICE], job);
+  }
+  if (DES_UNLIKELY(station->tracks_serving)) {
+    if (station->discipline == DES_SHARING) {
+      des_sharing_start(station, job, job->remaining);
+      return;
+    }
+    des_line_join(&station->serving, &job->place);
+  }
+  job->event = des_event_follow(sim, now + job->remaining, &end_of_service, job);
+}
+
+DES_INLINE void quit_line(des_station *station, des_station_job *job) {
+  des_line_leave(&station->waiting, &job->place);
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, station->object.sim->now, -1));
+}
+
+DES_INLINE void free_server(des_station *station, des_station_job *job) {
+  double now = station->object.sim->now;
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->serving, now, -1));
+  if (DES_UNLIKELY(station->discipline == DES_SHARING))
+    des_sharing_update(station);
+  else
+    des_capacity_freed(&station->capacity, now, station->flow.serving.value);
+}
+
+/* A job whose service ends at this very instant is left to finish. */
+static bool evict(des_station *station, des_station_job *job) {
+  des_sim *sim = station->object.sim;
+  double left = job->event == DES_NO_SLOT ? 0 : des_event_time(sim, job->event) - sim->now;
+  if (left == 0) return false;
+  des_event_drop(sim, &job->event);
+  des_line_leave(&station->serving, &job->place);
+  free_server(station, job);
+  job->remaining = station->preemption == DES_RESTART ? job->duration : left;
+  if (!station->preemption) job->place.priority = -INFINITY; /* a breakdown lets no better job take its server */
+  des_line_join_ahead(&station->waiting, &job->place);
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, sim->now, 1));
+  return true;
+}
+
+static bool was_evicted(const des_place *waiting) { return ((const des_station_job *)waiting)->started >= 0; }
+
+static bool preempt_for_first(des_station *station) {
+  des_place *worst = station->serving.last;
+  return worst && worst->priority > station->waiting.first->priority &&
+         station->flow.serving.value <= station->capacity.count && evict(station, job_at(worst));
+}
+
+DES_INLINE void serve_waiting(des_station *station) {
+  while (station->waiting.first &&
+         (des_station_has_free_server(station) || (DES_UNLIKELY(station->preemption) && preempt_for_first(station)))) {
+    des_station_job *job = job_at(station->waiting.first);
+    if (DES_UNLIKELY(station->discipline == DES_RANDOM) && !was_evicted(&job->place))
+      job = job_at(des_line_pick(&station->waiting, des_uniform(station->stream)));
+    quit_line(station, job);
+    des_event_drop(station->object.sim, &job->event);
+    start_service(station, job);
+  }
+}
+
+static void serve_waiting_rarely(des_station *station) { serve_waiting(station); }
+
+static des_status yields_to_latest(const des_place *place, void *newcomer, bool *goes_before) {
+  double priority = ((const des_place *)newcomer)->priority;
+  *goes_before = place->priority > priority || (place->priority == priority && !was_evicted(place));
+  return DES_OK;
+}
+
+/* Ahead of its equals, but for those that were evicted. */
+static void join_as_latest(des_line *line, des_place *place) {
+  des_place *successor = line->first;
+  if (successor && (successor->priority < place->priority || was_evicted(successor)))
+    des_line_search(line, yields_to_latest, place, &successor);
+  des_line_insert(line, place, successor);
+}
+
+DES_INLINE void join_line(des_station *station, des_station_job *job) {
+  des_sim *sim = station->object.sim;
+  if (DES_UNLIKELY(des_has_rule(job->treatment, DES_PATIENCE))) {
+    double patience = des_draw_delay(&station->object, "patience", &job->treatment->rules[DES_PATIENCE], job);
+    if (patience < INFINITY) job->event = des_event_follow(sim, sim->now + patience, &end_of_patience, job);
+  }
+  if (DES_UNLIKELY(station->discipline == DES_LIFO))
+    join_as_latest(&station->waiting, &job->place);
+  else
+    des_line_join(&station->waiting, &job->place);
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, sim->now, 1));
+  if (DES_UNLIKELY(station->preemption)) serve_waiting_rarely(station);
+}
+
+static double draw_number(des_station *station, const des_station_job *job, const des_quantity *quantity,
+                          const char *what) {
+  des_sim *sim = station->object.sim;
+  double value = des_draw_quantity(sim, quantity, job);
+  if (!isnan(value)) return value;
+  des_fault_in(&station->object, des_fail_delay(sim, what, value));
+  return INFINITY;
+}
+
+static void apply_unusual_rules(des_station *station, des_station_job *job) {
+  if (!des_has_rule(job->treatment, DES_SERVICE))
+    des_fault(station->object.sim, des_fail_no_service(station, job->job_class));
+  if (des_has_rule(job->treatment, DES_JOB_PRIORITY))
+    job->place.priority = draw_number(station, job, &job->treatment->rules[DES_JOB_PRIORITY], "priority");
+}
+
+DES_INLINE void admit(des_station *station, des_station_job *job) {
+  begin_visit(station, job);
+  if (DES_UNLIKELY((job->treatment->given & (1 << DES_SERVICE | 1 << DES_JOB_PRIORITY)) != 1 << DES_SERVICE))
+    apply_unusual_rules(station, job);
+  if (des_station_has_free_server(station) || DES_UNLIKELY(station->discipline == DES_SHARING))
+    start_service(station, job);
+  else
+    join_line(station, job);
+}
+
+DES_INLINE bool balks(des_station *station, const des_station_job *job) {
+  const des_treatment *treatment = station->treatments[job->job_class];
+  if (DES_LIKELY(!des_has_rule(treatment, DES_BALK))) return false;
+  double ahead = des_station_has_free_server(station) ? -1 : station->flow.waiting.value;
+  if (station->discipline == DES_SHARING) ahead = fmax(-1, station->flow.serving.value - station->capacity.count);
+  double too_many = draw_number(station, job, &treatment->rules[DES_BALK], "balk");
+  return too_many < 0 || ahead >= too_many;
+}
+
+DES_INLINE void receive(des_station *station, des_station_job *job) {
+  bool has_balked = balks(station, job);
+  if (DES_LIKELY(!has_balked && des_station_has_room(station))) {
+    admit(station, job);
+  } else {
+    begin_visit(station, job);
+    turn_away(station, job, has_balked ? DES_BALKED : DES_LOST);
+  }
+}
+
+void des_station_receive(des_station *station, des_station_job *job) { receive(station, job); }
+
+void des_station_arrive(des_station *station, uint32_t job_class) {
+  des_station_job *job = des_station_job_new(station->network, job_class);
+  if (DES_LIKELY(job)) receive(station, job);
+}
+
+DES_INLINE void end_visit(des_station *station, des_station_job *job) {
+  double residence = station->object.sim->now - job->place.since;
+  FOR_FLOWS(station, job, flow, (flow->total_residence += residence, flow->served++));
+  if (DES_UNLIKELY(station->quantiles.count))
+    FOR_FLOWS(station, job, flow, sketch(station->object.sim, &flow->residences, residence));
+  if (DES_UNLIKELY(station->network->on_visit)) record_visit(station, job, DES_SERVED);
+  free_server(station, job);
+  serve_waiting(station);
+}
+
+/* Each job let in frees a place upstream, so this follows the chain with a list of stations, not by recursion. */
+static void let_blocked_in(des_station *station) {
+  station->is_to_refill = true;
+  station->next_to_refill = NULL;
+  for (des_station *last = station; station; station->is_to_refill = false, station = station->next_to_refill)
+    while (station->blocked.first && des_station_has_room(station)) {
+      des_station_job *job = job_at(station->blocked.first);
+      des_station *upstream = job->station;
+      des_line_leave(&station->blocked, &job->place);
+      FOR_FLOWS(upstream, job, flow, des_gauge_add(&flow->blocked, station->object.sim->now, -1));
+      end_visit(upstream, job);
+      admit(station, job);
+      if (upstream->is_to_refill) continue;
+      upstream->is_to_refill = true;
+      upstream->next_to_refill = NULL;
+      last = last->next_to_refill = upstream;
+    }
+}
+
+static void block(des_station *station, des_station_job *job, des_station *target) {
+  des_line_append(&target->blocked, &job->place);
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->blocked, station->object.sim->now, 1));
+  if (station->discipline == DES_SHARING) des_sharing_update(station);
+  if (station->preemption) serve_waiting_rarely(station);
+}
+
+DES_INLINE des_station *choose_next(des_station *station, des_station_job *job) {
+  const des_route *route = job->treatment->route;
+  if (!route) return NULL;
+  if (DES_UNLIKELY(route->kind != DES_BY_CHANCE)) return des_route_slowly(station, job, route);
+  /* A last leg, which leaves, always reaches 1. Counting has no branch to mispredict. */
+  const struct des_leg *leg = route->legs;
+  if (leg->up_to < 1) {
+    double chance = des_uniform(station->stream);
+    for (size_t i = 0; i < route->count; i++) leg += chance >= route->legs[i].up_to;
+  }
+  if (DES_UNLIKELY(leg->job_class != DES_SAME_CLASS)) job->job_class = leg->job_class;
+  return leg->station;
+}
+
+/* A job that returns to its own station makes its own room, and judges the line only once it has done so. */
+DES_INLINE void finish(des_station *station, des_station_job *job) {
+  des_station *next = choose_next(station, job);
+  bool has_balked = next && next != station && balks(next, job);
+  if (next && DES_UNLIKELY(!des_station_has_room(next)) && next != station && !has_balked) {
+    block(station, job, next);
+    return;
+  }
+  end_visit(station, job);
+  if (!next) {
+    leave_network(station->network, job, DES_SERVED);
+  } else if (DES_UNLIKELY(next == station ? balks(next, job) : has_balked)) {
+    begin_visit(next, job);
+    turn_away(next, job, DES_BALKED);
+  } else {
+    admit(next, job);
+  }
+  if (DES_UNLIKELY(station->blocked.first)) let_blocked_in(station);
+}
+
+void des_station_finish(des_station *station, des_station_job *job) { finish(station, job); }
+
+static des_status fire_end_of_service(des_sim *sim, void *context, des_event_data data) {
+  (void)sim;
+  (void)data;
+  des_station_job *job = context;
+  des_station *station = job->station;
+  job->event = DES_NO_SLOT;
+  if (DES_UNLIKELY(station->tracks_serving)) des_line_leave(&station->serving, &job->place);
+  finish(station, job);
+  return DES_OK;
+}
+
+static des_status fire_end_of_patience(des_sim *sim, void *context, des_event_data data) {
+  (void)sim;
+  (void)data;
+  des_station_job *job = context;
+  des_station *station = job->station;
+  job->event = DES_NO_SLOT;
+  quit_line(station, job);
+  turn_away(station, job, DES_RENEGED);
+  let_blocked_in(station);
+  return DES_OK;
+}
+
+static void describe(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
+  (void)sim;
+  (void)data;
+  const des_station_job *job = context;
+  des_append(name, size, "end of %s at %s", job->started < 0 ? "patience" : "service",
+             des_object_label(&job->station->object).text);
+}
+
+static const des_event_type end_of_service = {
+    .fire = fire_end_of_service, .describe = describe, .about = DES_ABOUT_JOB};
+static const des_event_type end_of_patience = {
+    .fire = fire_end_of_patience, .describe = describe, .about = DES_ABOUT_JOB};
+
+static void shed_jobs(des_station *station) {
+  double excess = station->flow.serving.value - station->capacity.count;
+  for (des_place *place = station->serving.last, *better; place && excess > 0; place = better, excess--) {
+    better = place->previous;
+    evict(station, job_at(place));
+  }
+}
+
+void des_station_change_capacity(des_station *station) {
+  double count = station->is_down ? 0 : station->servers;
+  des_capacity_set(&station->capacity, station->object.sim->now, count, station->flow.serving.value);
+  if (station->discipline == DES_SHARING)
+    des_sharing_update(station);
+  else if (station->preemption || station->is_down)
+    shed_jobs(station);
+  serve_waiting_rarely(station);
+  let_blocked_in(station);
+}

@@ -1,0 +1,65 @@
+#include "stations/station.h"
+
+static bool any_class_has(const des_station *station, int rule) {
+  for (uint32_t i = 0; i < station->network->class_count; i++)
+    if (des_has_rule(station->treatments[i], rule)) return true;
+  return false;
+}
+
+/* Which measures appear follows from the declaration alone, so every replication has the same ones. */
+static void report_flow(const des_station *station, const des_flow *flow, des_report *report) {
+  const des_object *object = &station->object;
+  double now = object->sim->now, time = des_observed_time(object);
+  bool shares = station->discipline == DES_SHARING;
+  des_report_share(report, "utilization", object, &station->capacity, shares ? &flow->shared_effort : &flow->serving);
+  if (station->network->has_limits && any_class_has(station, DES_ROUTE_RULE))
+    des_report_share(report, "blocked", object, &station->capacity, &flow->blocked);
+  des_report_average(report, "throughput", DES_MEASURE_AVERAGE, (double)flow->served, time);
+  des_report_average(report, "wait", DES_MEASURE_AVERAGE, flow->total_wait, (double)flow->started);
+  des_report_quantiles(report, "wait_", &station->quantiles, &flow->waits);
+  des_report_average(report, "residence", DES_MEASURE_AVERAGE, flow->total_residence, (double)flow->served);
+  des_report_quantiles(report, "residence_", &station->quantiles, &flow->residences);
+  des_report_gauge(report, "length", DES_MEASURE_BACKLOG, object, &flow->waiting);
+  des_report_average(report, "population", shares ? DES_MEASURE_BACKLOG : DES_MEASURE_AVERAGE,
+                     des_gauge_area(&flow->waiting, now) + des_gauge_area(&flow->serving, now), time);
+  des_report_value(report, "lost", (double)flow->lost);
+  if (any_class_has(station, DES_BALK)) des_report_value(report, "balked", (double)flow->balked);
+  des_report_value(report, "reneged", (double)flow->reneged);
+  if (!shares) des_report_series(report, "length", &flow->waiting, NULL);
+  des_report_series(report, "population", &flow->waiting, &flow->serving);
+}
+
+void des_station_report(const des_object *object, des_report *report) {
+  const des_station *station = (const des_station *)object;
+  report_flow(station, &station->flow, report);
+  if (station->has_breakdowns) des_report_gauge(report, "down", DES_MEASURE_AVERAGE, object, &station->downtime);
+  const des_flow *flow = &station->flow;
+  des_report_series(report, "busy", station->discipline == DES_SHARING ? &flow->shared_effort : &flow->serving, NULL);
+  des_report_shifts(report, "servers", &station->capacity);
+  if (station->has_breakdowns) des_report_series(report, "down", &station->downtime, NULL);
+  for (uint32_t i = 1; i < station->network->class_count; i++) {
+    if (!des_has_rule(station->treatments[i], DES_SERVICE)) continue;
+    des_report_group(report, des_class_name(station->network, i));
+    report_flow(station, &station->treatments[i]->flow, report);
+  }
+}
+
+static void reset_flow(des_flow *flow, double now) {
+  des_gauge_reset(&flow->waiting, now);
+  des_gauge_reset(&flow->serving, now);
+  des_gauge_reset(&flow->blocked, now);
+  des_gauge_reset(&flow->shared_effort, now);
+  flow->total_wait = flow->total_residence = 0;
+  flow->started = flow->served = flow->lost = flow->balked = flow->reneged = 0;
+  des_sketch_clear(&flow->waits);
+  des_sketch_clear(&flow->residences);
+}
+
+void des_station_reset(des_object *object) {
+  des_station *station = (des_station *)object;
+  double now = object->sim->now;
+  reset_flow(&station->flow, now);
+  for (uint32_t i = 1; i < station->network->class_count; i++) reset_flow(&station->treatments[i]->flow, now);
+  des_capacity_reset(&station->capacity, now);
+  des_gauge_reset(&station->downtime, now);
+}

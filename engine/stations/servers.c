@@ -1,0 +1,123 @@
+/* Changes in a station's servers: by hand, by shift and by breakdown. */
+#include <math.h>
+
+#include "core/text.h"
+#include "queueing/quantity.h"
+#include "stations/station.h"
+
+static des_status fire_opening(des_sim *sim, void *context, des_event_data data) {
+  (void)sim;
+  (void)data;
+  des_station_change_capacity(context);
+  return DES_OK;
+}
+
+static void describe_opening(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
+  (void)sim;
+  (void)data;
+  des_append(name, size, "servers start at %s", des_object_label(context).text);
+}
+
+static bool another_change_is_due(des_sim *sim) {
+  const des_heap_node *next = des_heap_first(&sim->heap);
+  return next->time == des_time_key(sim->now) && sim->heap.slots[next->slot].type->is_needed;
+}
+
+/* Servers that come wait for the other changes of that instant, or a job could start on one that is about to go. */
+static void follow_schedule(des_station *station) {
+  static const des_event_type opening = {.fire = fire_opening, .describe = describe_opening};
+  des_sim *sim = station->object.sim;
+  bool gains = !station->is_down && station->servers > station->capacity.count;
+  if (gains && (station->waiting.first || station->blocked.first) && another_change_is_due(sim))
+    des_event_follow_first(sim, sim->now, &opening, station);
+  else
+    des_station_change_capacity(station);
+}
+
+static void start_shift(des_object *object, double servers) {
+  des_station *station = (des_station *)object;
+  station->servers = servers;
+  follow_schedule(station);
+}
+
+des_status des_station_set_servers(des_station *station, double servers) {
+  DES_TRY(des_network_check_at_rest(station->network));
+  DES_TRY(des_check_count(station->object.sim, "servers", servers, 0, true));
+  des_network_note(station->network, "servers at", station->index);
+  des_network_note(station->network, "servers", servers);
+  station->servers = servers;
+  des_station_change_capacity(station);
+  return des_check_fault(station->object.sim);
+}
+
+static bool could_serve(const des_object *object, double servers) {
+  const des_station *station = (const des_station *)object;
+  bool has_work = station->waiting.first || station->blocked.first || station->serving.first;
+  return (has_work && station->flow.blocked.value < servers) || des_station_would_unblock(station, servers);
+}
+
+des_status des_station_set_shifts(des_station *station, const des_shifts *shifts) {
+  static const des_capacity_owner calls = {start_shift, could_serve};
+  DES_TRY(des_network_check_at_rest(station->network));
+  DES_TRY(des_capacity_set_shifts(&station->capacity, &station->object, &calls, shifts));
+  des_network_note(station->network, "shifts at", station->index);
+  des_network_note(station->network, "shifts", des_capacity_mean(&station->capacity, 0));
+  return des_check_fault(station->object.sim);
+}
+
+static void schedule_change(des_station *station);
+
+static des_status fire_change(des_sim *sim, void *context, des_event_data data) {
+  (void)data;
+  des_station *station = context;
+  station->is_down = !station->is_down;
+  des_gauge_set(&station->downtime, sim->now, station->is_down);
+  schedule_change(station);
+  follow_schedule(station);
+  return DES_OK;
+}
+
+static void describe_change(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
+  (void)sim;
+  (void)data;
+  const des_station *station = context;
+  des_append(name, size, "%s of %s", station->is_down ? "repair" : "breakdown", des_object_label(context).text);
+}
+
+static bool change_is_needed(const void *context) {
+  const des_station *station = context;
+  return station->is_down && could_serve(context, des_capacity_most(&station->capacity, station->servers));
+}
+
+static void schedule_change(des_station *station) {
+  static const des_event_type change = {
+      .fire = fire_change, .describe = describe_change, .is_needed = change_is_needed};
+  des_sim *sim = station->object.sim;
+  double lasts = station->is_down ? des_draw_delay(&station->object, "down", &station->down, NULL)
+                                  : des_draw_delay(&station->object, "up", &station->up, NULL);
+  des_event_follow_first(sim, sim->now + lasts, &change, station);
+}
+
+des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, const des_quantity *down) {
+  if (!up || !down) return des_fail(sim, DES_ERROR_ARGUMENT, "breakdowns need both an up time and a down time");
+  if (des_is_constant(up) && up->value == 0) return des_fail(sim, DES_ERROR_ARGUMENT, "up is 0; it must be more");
+  DES_TRY(des_check_quantity(sim, "up", up));
+  return des_check_quantity(sim, "down", down);
+}
+
+des_status des_station_set_breakdowns(des_station *station, const des_quantity *up, const des_quantity *down) {
+  des_sim *sim = station->object.sim;
+  DES_TRY(des_network_check_at_rest(station->network));
+  DES_TRY(des_station_check_breakdowns(sim, up, down));
+  if (station->has_breakdowns || station->flow.serving.value > 0)
+    return des_fail(sim, DES_ERROR_STATE, "breakdowns are set once, while the station is empty");
+  DES_TRY(des_event_reserve(sim));
+  station->up = *up;
+  station->down = *down;
+  station->has_breakdowns = station->tracks_serving = true;
+  des_network_note(station->network, "breakdowns", station->index);
+  des_network_note_quantity(station->network, up);
+  des_network_note_quantity(station->network, down);
+  schedule_change(station);
+  return des_check_fault(sim);
+}

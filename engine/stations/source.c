@@ -1,0 +1,232 @@
+#include "stations/source.h"
+
+#include <math.h>
+
+#include "core/text.h"
+#include "queueing/quantity.h"
+#include "stations/station.h"
+
+/* Inverts the integral of the rate, which is exact and wastes no draws. */
+static double next_by_rates(des_source *source) {
+  if (source->arrivals_per_cycle == 0) return INFINITY;
+  double needed = des_standard_exponential(source->stream);
+  if (source->cycles && needed > source->arrivals_per_cycle) {
+    source->cycles_done += floor(needed / source->arrivals_per_cycle);
+    needed = fmod(needed, source->arrivals_per_cycle);
+  }
+  for (;; source->position++, source->into_period = 0) {
+    if (source->position == source->count) {
+      if (!source->cycles) return INFINITY;
+      source->position = 0;
+      source->cycles_done++;
+    }
+    double rate = source->table[source->position], available = rate * (source->period - source->into_period);
+    if (rate > 0 && needed <= available) {
+      source->into_period = fmin(source->period, source->into_period + needed / rate);
+      double periods = source->cycles_done * (double)source->count + (double)source->position;
+      return fmax(source->object.sim->now, source->start + periods * source->period + source->into_period);
+    }
+    needed -= available;
+  }
+}
+
+static double next_from_table(des_source *source) {
+  if (source->has_rates) return next_by_rates(source);
+  return source->position < source->count ? source->table[source->position++] : INFINITY;
+}
+
+static const des_event_type arrival;
+
+DES_INLINE void schedule_next(des_source *source, double from) {
+  if (DES_UNLIKELY(source->is_stopped)) return; /* its owner may have let go of what it draws from */
+  double time =
+      source->table ? next_from_table(source) : from + des_draw_delay(&source->object, "the gap", &source->every, NULL);
+  if (DES_LIKELY(time < INFINITY && !source->is_stopped))
+    source->event = des_event_follow(source->object.sim, time, &arrival, source);
+}
+
+static uint64_t draw_batch(des_source *source) {
+  des_sim *sim = source->object.sim;
+  double size = des_draw_quantity(sim, &source->batch, NULL);
+  if (size >= 0 && size <= DES_LARGEST_BATCH && size == floor(size)) {
+    uint64_t left = source->limit - source->arrivals;
+    return (uint64_t)size < left ? (uint64_t)size : left;
+  }
+  des_fault(sim, des_fail(sim, DES_ERROR_ARGUMENT, "arrivals: batch is %s; it must be a whole number from 0 to %d",
+                          des_number(size).text, DES_LARGEST_BATCH));
+  return 0;
+}
+
+/* The next arrival is pending during the calls, so that one that fails or peeks finds the source whole. */
+static des_status call_for_each(des_source *source, uint64_t size, bool is_last) {
+  des_sim *sim = source->object.sim;
+  uint64_t number = source->arrivals - size;
+  if (!is_last) schedule_next(source, sim->now);
+  source->is_delivering = true;
+  des_status status = DES_OK;
+  while (number < source->arrivals && !source->is_stopped && status == DES_OK)
+    status = source->call(sim, ++number, source->context);
+  source->is_delivering = false;
+  if (source->event != DES_NO_SLOT) des_event_move(sim, source->event, des_event_time(sim, source->event));
+  return status;
+}
+
+static des_status fire(des_sim *sim, void *context, des_event_data data) {
+  (void)data;
+  des_source *source = context;
+  source->event = DES_NO_SLOT;
+  uint64_t size = DES_UNLIKELY(source->is_batched) ? draw_batch(source) : 1;
+  source->arrivals += size;
+  bool is_last = source->arrivals >= source->limit;
+  des_status status = DES_OK;
+  if (source->station) {
+    for (; size > 0 && !source->is_stopped; size--) des_station_arrive(source->station, source->job_class);
+    if (DES_LIKELY(!is_last)) schedule_next(source, sim->now);
+  } else {
+    status = call_for_each(source, size, is_last);
+  }
+  if (DES_UNLIKELY(source->event == DES_NO_SLOT) && source->ended && !source->is_stopped)
+    source->ended(sim, source->context);
+  return status;
+}
+
+static void describe(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
+  (void)data;
+  const des_source *source = context;
+  if (source->station)
+    des_append(name, size, "arrival at %s", des_object_label(&source->station->object).text);
+  else if (source->describe)
+    source->describe(sim, source->context, name, size);
+  else
+    des_append(name, size, "arrival");
+}
+
+static const des_event_type arrival = {.fire = fire, .describe = describe, .about = DES_ABOUT_SOURCE};
+
+void des_source_stop(des_source *source) {
+  source->is_stopped = true;
+  des_event_drop(source->object.sim, &source->event);
+  if (source->station) des_network_note(source->station->network, "stop", 0);
+}
+
+static des_status check_times(des_sim *sim, const des_source_options *options) {
+  double offset = options->has_start ? options->start : 0;
+  for (size_t i = 0; i < options->count; i++) {
+    double time = options->times[i];
+    if (i && time < options->times[i - 1])
+      return des_fail(sim, DES_ERROR_ARGUMENT, "arrival %zu is at %s, before arrival %zu at %s; sort the times", i + 1,
+                      des_number(time).text, i, des_number(options->times[i - 1]).text);
+    if (des_check_time(sim, offset + time) != DES_OK)
+      return des_fail(sim, DES_ERROR_ARGUMENT, "arrival %zu: %s", i + 1, sim->message);
+  }
+  return DES_OK;
+}
+
+static des_status check_rates(des_sim *sim, const des_source_options *options) {
+  if (!options->count) return des_fail(sim, DES_ERROR_ARGUMENT, "the list of rates is empty");
+  if (!(options->period > 0 && isfinite(options->period)))
+    return des_fail(sim, DES_ERROR_ARGUMENT, "period is %s; it must be finite and more than 0",
+                    des_number(options->period).text);
+  if (!options->stream || des_stream_sim(options->stream) != sim)
+    return des_fail(sim, DES_ERROR_ARGUMENT, "rates need a stream of this simulation to draw from");
+  for (size_t i = 0; i < options->count; i++)
+    if (!(options->rates[i] >= 0 && isfinite(options->rates[i] * options->period)))
+      return des_fail(sim, DES_ERROR_ARGUMENT, "rate %zu is %s; it must be finite and 0 or more", i + 1,
+                      des_number(options->rates[i]).text);
+  return DES_OK;
+}
+
+static des_status check_options(des_sim *sim, const des_source_options *options) {
+  if (!options || !!options->every + !!options->times + !!options->rates != 1)
+    return des_fail(sim, DES_ERROR_ARGUMENT, "a source needs exactly one of every, times and rates");
+  if (!options->call == !options->station)
+    return des_fail(sim, DES_ERROR_ARGUMENT, "a source needs exactly one of a callback and a station");
+  if (options->station && options->station->object.sim != sim)
+    return des_fail(sim, DES_ERROR_ARGUMENT, "the station is of another simulation");
+  if (options->has_start && des_check_time(sim, options->start) != DES_OK)
+    return des_fail(sim, DES_ERROR_ARGUMENT, "start: %s", sim->message);
+  if (options->batch) DES_TRY(des_check_quantity(sim, "batch", options->batch));
+  if (options->batch && des_is_constant(options->batch)) {
+    DES_TRY(des_check_count(sim, "batch", options->batch->value, 1, false));
+    if (options->batch->value > DES_LARGEST_BATCH)
+      return des_fail(sim, DES_ERROR_ARGUMENT, "batch may be at most %d", DES_LARGEST_BATCH);
+  }
+  if (options->times) return check_times(sim, options);
+  if (options->rates) return check_rates(sim, options);
+  if (des_is_constant(options->every) && options->every->value == 0 && !options->has_limit)
+    return des_fail(sim, DES_ERROR_ARGUMENT, "every is 0, so the clock would never move; give a gap, or a limit");
+  return des_check_quantity(sim, "every", options->every);
+}
+
+static bool copy_table(des_source *source, const des_source_options *options) {
+  if (options->every) return true;
+  source->has_rates = options->rates != NULL;
+  source->count = options->count;
+  source->table = des_duplicate(&source->object.sim->allocator, source->has_rates ? options->rates : options->times,
+                                source->count, sizeof *source->table);
+  for (size_t i = 0; source->table && i < source->count; i++)
+    if (source->has_rates)
+      source->arrivals_per_cycle += source->table[i] * options->period;
+    else if (options->has_start)
+      source->table[i] += options->start;
+  return source->table != NULL;
+}
+
+static double pattern_length(const des_source *source) {
+  if (source->limit < UINT64_MAX || (source->table && !source->cycles)) return INFINITY;
+  for (size_t i = 1; source->table && i < source->count; i++)
+    if (source->table[i] != source->table[0]) return (double)source->count * source->period;
+  return 0;
+}
+
+static bool in_use(const des_object *object) {
+  const des_source *source = (const des_source *)object;
+  return source->event != DES_NO_SLOT || source->is_delivering || object->sim->callbacks_open;
+}
+
+static void destroy(des_object *object) { des_free(&object->sim->allocator, ((des_source *)object)->table); }
+
+const des_object_kind des_source_kind = {.noun = "source", .in_use = in_use, .destroy = destroy};
+
+static void note_in_network(const des_source *source) {
+  des_network *network = source->station->network;
+  des_network_note(network, "source", source->station->index);
+  des_network_note(network, "class", source->job_class);
+  des_network_note(network, "start", source->start);
+  des_network_note(network, "pattern", pattern_length(source));
+  des_network_note(network, "rates", source->arrivals_per_cycle);
+  des_network_note_quantity(network, &source->every);
+  des_network_note_quantity(network, &source->batch);
+  network->is_open = true;
+}
+
+des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **made) {
+  DES_TRY(check_options(sim, options));
+  uint32_t job_class = 0;
+  if (options->station) DES_TRY(des_station_expect(options->station, options->job_class, &job_class));
+  DES_TRY(des_event_reserve(sim));
+  des_source *source;
+  DES_TRY(des_object_new(sim, &des_source_kind, NULL, sizeof *source, &source));
+  if (!copy_table(source, options)) {
+    des_object_undo(&source->object);
+    return des_fail_memory(sim);
+  }
+  if (options->every) source->every = *options->every;
+  source->is_batched = options->batch != NULL;
+  source->batch = options->batch ? *options->batch : (des_quantity){.value = 1};
+  source->station = options->station;
+  source->job_class = job_class;
+  source->event = DES_NO_SLOT;
+  source->limit = options->has_limit ? options->limit : UINT64_MAX;
+  source->cycles = options->rates && options->cycle;
+  source->start = options->has_start ? options->start : sim->now;
+  source->stream = options->stream;
+  source->period = options->period;
+  source->call = options->call;
+  source->context = options->context;
+  sim->pattern_length = fmax(sim->pattern_length, pattern_length(source));
+  if (source->station) note_in_network(source);
+  if (source->limit > 0) schedule_next(source, source->start);
+  if (made) *made = source;
+  return des_check_fault(sim);
+}

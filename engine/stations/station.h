@@ -1,0 +1,213 @@
+/* The state of stations and their network.
+ *
+ * At rest, no job waits while a server is free, and none is blocked while its target has room. A draw or a function
+ * that fails is a fault of the simulation; the move is then finished with a harmless value, so nothing here returns
+ * a status from the midst of one. */
+#ifndef DES_STATIONS_STATION_H
+#define DES_STATIONS_STATION_H
+
+#include <desrun/engine/stations.h>
+
+#include "queueing/capacity.h"
+#include "queueing/line.h"
+#include "stats/quantiles.h"
+
+enum { DES_RULES = DES_BALK + 1, DES_ROUTE_RULE = DES_RULES, DES_MOST_CLASSES = 1000, DES_SAME_CLASS = INT32_MAX };
+
+typedef struct des_network des_network;
+
+/* What is measured, for a whole station and again for each named class. */
+typedef struct des_flow {
+  des_gauge waiting, serving; /* `serving` includes the blocked */
+  double total_wait, total_residence;
+  uint64_t started, served, lost, balked, reneged;
+  des_gauge blocked, shared_effort; /* the latter is the servers at work under sharing */
+  des_sketch waits, residences;
+} des_flow;
+
+typedef struct des_route {
+  enum { DES_BY_CHANCE, DES_BY_LENGTH, DES_BY_FUNCTION } kind;
+  des_router router;
+  void *context;
+  size_t count;
+  struct des_leg {
+    double up_to; /* the cumulative probability */
+    des_station *station;
+    uint32_t job_class;
+  } legs[];
+} des_route;
+
+/* One class at one station. Class 0 is no class, and its rules stand for classes that have none of their own. */
+typedef struct des_treatment {
+  unsigned given, own; /* a bit for each rule, and for the route */
+  uint32_t job_class;
+  des_route *route;
+  uint64_t entered; /* by hand, not from a source */
+  des_quantity rules[DES_RULES];
+  des_flow flow;
+} des_treatment;
+
+struct des_station_job {
+  des_place place; /* under sharing, its priority is the shared work at which it ends */
+  des_station *station;
+  des_treatment *treatment;
+  double entered, started; /* `started` is below 0 until it has */
+  uint32_t event, job_class;
+  uint64_t id;
+  des_leave on_leave;
+  void *context;
+  double duration, remaining;
+  des_station_job_end end;
+  uint32_t record; /* from 1, and kept from job to job, so the numbers in use are dense */
+  bool is_tagged;  /* for a binding */
+  des_network *network;
+};
+
+struct des_station {
+  des_object object;
+  des_network *network;
+  des_treatment **treatments; /* by class */
+  des_discipline discipline;
+  des_preemption preemption;
+  bool tracks_serving; /* whether `serving` is kept: only preemption, breakdowns and sharing need it */
+  bool is_down, has_breakdowns, is_to_refill, is_stuck;
+  size_t queue_limit;
+  des_line waiting, serving;
+  des_line blocked; /* jobs of any station that wait to get in here */
+  des_flow flow;
+  des_capacity capacity;
+  des_quantiles quantiles;
+  des_stream *stream;
+
+  double servers; /* when it is up */
+  des_quantity up, down;
+  des_gauge downtime;
+  struct {
+    double work, as_of, rate; /* what each job has received, when that was worked out, and how fast it grows */
+    uint32_t event;
+  } sharing;
+
+  size_t treatment_capacity;
+  uint32_t index;
+  des_station *next, *next_to_refill, *blocked_by;
+};
+
+typedef struct des_class {
+  char *name;
+  uint32_t index;
+  bool is_used, was_warned_of;
+} des_class;
+
+struct des_network {
+  des_object object;
+  des_pool jobs;
+  uint64_t jobs_made, served;
+  double total_residence;
+  des_leave on_leave;
+  void *leave_context;
+  void (*on_visit)(const des_visit *visit, void *context);
+  void *visit_context;
+  des_quantiles quantiles;
+  des_sketch residences;
+
+  des_station *first_station, *last_station;
+  uint32_t records;
+  uint32_t station_count, class_count; /* class 0 included */
+  des_class **classes;                 /* NULL at 0 */
+  size_t class_capacity;
+  des_names class_names;
+  bool hears_exits; /* for quantiles or a recorder */
+  bool is_open, has_limits, deadlock_was_reported;
+  /* A hash of everything declared or done from outside, so that theory is shown only for the network it was found for.
+   */
+  uint64_t fingerprint;
+};
+
+DES_INLINE bool des_has_rule(const des_treatment *treatment, int rule) { return treatment->given >> rule & 1; }
+
+/* network.c */
+des_status des_network_of(des_sim *sim, des_network **network);
+des_status des_network_class(des_network *network, const char *name, uint32_t *index);
+des_status des_network_check_at_rest(const des_network *network);
+void des_network_note(des_network *network, const char *what, double value);
+void des_network_note_quantity(des_network *network, const des_quantity *quantity);
+void des_network_leave_later(des_network *network, des_station_job *job);
+
+static inline const char *des_class_name(const des_network *network, uint32_t index) {
+  return index ? network->classes[index]->name : NULL;
+}
+
+/* station.c */
+des_status des_station_check_options(des_sim *sim, const des_station_options *options);
+des_status des_station_check_rule(des_sim *sim, des_discipline discipline, des_rule rule, const des_quantity *quantity);
+des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, const des_quantity *down);
+bool des_station_add_treatment(des_station *station, uint32_t job_class);
+void des_station_give_route(des_station *station, uint32_t job_class, des_route *route);
+des_status des_fail_no_service(const des_station *station, uint32_t job_class);
+
+/* Checks that jobs of the class can be served there, and finds its index. */
+des_status des_station_expect(des_station *station, const char *job_class, uint32_t *index);
+
+/* network_check.c */
+bool des_network_has_exit(const des_network *network);
+
+/* station_report.c */
+void des_station_report(const des_object *object, des_report *report);
+void des_station_reset(des_object *object);
+
+/* routing.c */
+des_status des_station_check_branches(des_station *station, const des_branch *branches, size_t count);
+
+/* Where the job goes next, NULL to leave. May change its class. */
+des_station *des_route_slowly(des_station *station, des_station_job *job, const des_route *route);
+
+/* flow.c */
+void des_station_arrive(des_station *station, uint32_t job_class);
+void des_station_receive(des_station *station, des_station_job *job);
+void des_station_finish(des_station *station, des_station_job *job);
+void des_station_change_capacity(des_station *station);
+
+DES_INLINE bool des_station_has_free_server(const des_station *station) {
+  return station->flow.serving.value < station->capacity.count;
+}
+
+DES_INLINE bool des_station_has_room(const des_station *station) {
+  if (DES_LIKELY(station->queue_limit == SIZE_MAX)) return true;
+  if (station->discipline == DES_SHARING)
+    return station->flow.serving.value < station->capacity.count + (double)station->queue_limit;
+  return station->waiting.count < station->queue_limit || des_station_has_free_server(station);
+}
+
+/* Under sharing, room comes with servers, even if blocked jobs would hold them all. */
+static inline bool des_station_would_unblock(const des_station *station, double servers) {
+  return station->discipline == DES_SHARING && station->blocked.first &&
+         station->flow.serving.value < servers + (double)station->queue_limit;
+}
+
+/* NULL after a fault. */
+DES_INLINE des_station_job *des_station_job_new(des_network *network, uint32_t job_class) {
+  des_sim *sim = network->object.sim;
+  des_station_job *job = des_pool_take(&sim->allocator, &network->jobs);
+  if (DES_UNLIKELY(!job)) {
+    des_fault(sim, des_fail_memory(sim));
+    return NULL;
+  }
+  job->entered = sim->now;
+  job->event = DES_NO_SLOT;
+  job->job_class = job_class;
+  job->id = ++network->jobs_made;
+  if (DES_UNLIKELY(!job->record)) {
+    job->record = ++network->records;
+    job->network = network;
+  }
+  job->is_tagged = false;
+  job->on_leave = NULL;
+  job->context = NULL;
+  return job;
+}
+
+/* sharing.c */
+void des_sharing_start(des_station *station, des_station_job *job, double work);
+void des_sharing_update(des_station *station);
+
+#endif

@@ -1,0 +1,22 @@
+/* What is learnt of a column while it is typed. */
+#ifndef DES_TABLES_SURVEY_H
+#define DES_TABLES_SURVEY_H
+
+#include "tables/parser.h"
+
+typedef struct des_survey {
+  des_column_type type;
+  unsigned ways;            /* those in which all its cells are valid; none if they disagree */
+  size_t witness, objector; /* the row that last narrowed the ways, and the first that left none */
+} des_survey;
+
+/* Narrows each column's ways by the options, by the other columns and by custom. More than one way may be left. */
+bool des_settle_ways(des_parse *parse, des_survey *surveys);
+
+/* Refuses a cell whose value differs among the ways that are left. */
+bool des_parse_fail_ambiguous(des_parse *parse, size_t row, size_t column, unsigned ways);
+
+/* Refuses plain numbers that are likely to be a spreadsheet's dates. */
+bool des_check_serial_dates(des_parse *parse, size_t column);
+
+#endif
