@@ -1,6 +1,6 @@
 -- How often each method's 95 % interval holds the true mean residence time, and how often the run draws a warning.
 -- usage: lua5.4 spec/bench/coverage.lua BUILD_FOLDER [SEEDS [PATTERN]]
--- Prints the tables of docs/coverage.md, or only the rows that match the pattern. Fails if a row misses its aim.
+-- Prints the figures of docs/background/coverage.md, or the rows that match the pattern. Fails if a row misses its aim.
 package.cpath = assert(arg[1], "give the build folder") .. "/?.so;" .. package.cpath
 local des = require "des"
 

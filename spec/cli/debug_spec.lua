@@ -183,9 +183,9 @@ describe("--debug on a terminal", function()
   end)
 end)
 
-describe("docs/debugging.md", function()
+describe("docs/guides/find-a-fault.md", function()
   it("shows what its commands give", function()
-    local page, count = support.read("docs/debugging.md"), 0
+    local page, count = support.read("docs/guides/find-a-fault.md"), 0
     local folder = support.folder()
     support.write(page:match("```lua\n(.-)```"), "shop.lua", folder)
     for arguments, shown in page:gmatch("```console\n%$ desrun([^\n]*)\n(.-)```") do
@@ -198,6 +198,6 @@ describe("docs/debugging.md", function()
       end
       count = count + 1
     end
-    assert.equal(5, count)
+    assert.equal(3, count)
   end)
 end)

@@ -121,7 +121,7 @@ describe("the documents of the command", function()
   end)
 
   it("list the same options in the manual", function()
-    assert.same(expected, options_in(support.read("docs/command.md"):match("\n## Options\n(.-)\n## "), "| `"))
+    assert.same(expected, options_in(support.read("docs/reference/command.md"):match("\n## Options\n(.-)\n## "), "| `"))
   end)
 
   it("list the same options in the man page", function()

@@ -302,7 +302,7 @@ describe("stored studies", function()
   it("answer the queries in the manual", function()
     support.write(support.read("spec/cli/version1.db"), "results.db", folder)
     local count = 0
-    for query in support.read("docs/long-experiments.md"):gmatch("```sql\n(.-)```") do
+    for query in support.read("docs/reference/database.md"):gmatch("```sql\n(.-)```") do
       assert.matches("0%.75", sql(db, query))
       count = count + 1
     end
@@ -311,7 +311,7 @@ describe("stored studies", function()
 
   it("have no table or column that the manual leaves out", function()
     kept("-r", 1)
-    local manual = support.read("docs/long-experiments.md")
+    local manual = support.read("docs/reference/database.md")
     local names = sql(db, "SELECT m.name, c.name FROM sqlite_master m, pragma_table_info(m.name) c"
       .. " WHERE m.name NOT LIKE 'sqlite%'")
     for owner, column in names:gmatch("(%S+)|(%S+)") do

@@ -2,7 +2,17 @@ local support = require "spec.support"
 local lfs = require "lfs"
 
 local pages = { "README.md" }
-for name in lfs.dir("docs") do pages[#pages + 1] = name:match("%.md$") and "docs/" .. name or nil end
+local function add_pages(folder)
+  for name in lfs.dir(folder) do
+    local path = folder .. "/" .. name
+    if name:match("%.md$") then
+      pages[#pages + 1] = path
+    elseif not name:match("^%.") and lfs.attributes(path, "mode") == "directory" then
+      add_pages(path)
+    end
+  end
+end
+add_pages("docs")
 table.sort(pages)
 
 local function has_anchor(text, anchor)

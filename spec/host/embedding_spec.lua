@@ -3,7 +3,7 @@ local support = require "spec.support"
 describe("the first host of the embedding guide", function()
   it("builds, prints a model's results and reports its errors", function()
     local folder = support.folder()
-    local source = support.write(support.read("docs/embedding.md"):match("```c\n(.-)```"), "host.c", folder)
+    local source = support.write(support.read("docs/guides/embed-in-c.md"):match("```c\n(.-)```"), "host.c", folder)
     local host = support.quote(folder .. "/host")
     local built = support.shell(table.concat({
       "cc -std=c11 -Wall -Wextra -Werror -Iengine/include -Ibindings/host/include",

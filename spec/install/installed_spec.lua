@@ -69,7 +69,8 @@ describe("an installed desrun", function()
   end)
 
   it("has its manual, models and editor definitions", function()
-    run(prefix .. "/share", "ls man/man1/desrun.1 doc/desrun/copyright desrun/docs/install.md desrun/luals/des.lua")
+    run(prefix .. "/share",
+      "ls man/man1/desrun.1 doc/desrun/copyright desrun/docs/guides/install.md desrun/luals/des.lua")
     tools.runs_main_job(prefix .. "/bin/desrun", prefix .. "/share/desrun/scripts/mm1.lua")
   end)
 
