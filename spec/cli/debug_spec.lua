@@ -198,6 +198,6 @@ describe("docs/guides/find-a-fault.md", function()
       end
       count = count + 1
     end
-    assert.equal(3, count)
+    assert.equal(5, count)
   end)
 end)
