@@ -1,47 +1,19 @@
-/* Models and instances, as experiments see them. */
+/* Models and instances, as the runner sees them. */
 #ifndef DES_HOST_INTERNAL_H
 #define DES_HOST_INTERNAL_H
 
 #include <desrun/host/instance.h>
 #include <stdatomic.h>
 
-#include "core/sim.h"
-
-/* An error that owns its parts. A zeroed one is ready for use. */
-typedef struct des_failure {
-  des_error error;
-  void *storage;
-  char brief[DES_MESSAGE_SIZE]; /* the cause, when there is no memory for the rest */
-} des_failure;
-
-/* Both replace what it held, and return the status. A copy builds `message` from the other parts, which may be NULL. */
-des_status des_failure_set(des_failure *failure, const des_allocator *allocator, des_status status, const char *format,
-                           ...) DES_PRINTF(4, 5);
-des_status des_failure_copy(des_failure *failure, const des_allocator *allocator, const des_error *error);
-void des_failure_free(des_failure *failure, const des_allocator *allocator);
-
-/* Never NULL; with DES_OK and empty strings if nothing has failed. */
-const des_error *des_failure_error(const des_failure *failure);
-
-/* A value for people: 3, 0.5, true, fast. Numbers read back exactly; a long string is cut. */
-des_label des_value_label(des_value value);
+#include "experiment/failure.h"
+#include "experiment/params.h"
 
 /* Never empty. */
 const des_allocator *des_model_allocator(const des_model *model);
 
-/* Checks a value as des_model_set_param does, converts it in place, and finds its place among des_model_params. */
-des_status des_model_check_param(const des_model *model, const char *name, des_value *value, size_t *index,
-                                 char message[DES_MESSAGE_SIZE]);
-
 /* A model for Lua code to load, as des.experiment does. If a host made `L`, it takes that host's allocator, limits,
  * sandbox, functions, print and warning callbacks and cancel, and must be freed before `L` is closed. Never raises. */
 des_status des_model_new_within(struct lua_State *L, des_model **model);
-
-/* Whether the model says `terminating = true`. */
-bool des_model_is_terminating(const des_model *model);
-
-/* Whether the host's settings ask to see each event. */
-bool des_model_is_traced(const des_model *model);
 
 /* The instance is cancelled too whenever this is true. It must outlive the instance. */
 void des_instance_share_cancel(des_instance *instance, const atomic_bool *cancelled);

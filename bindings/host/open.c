@@ -1,7 +1,7 @@
 /* The module's entry point: the Lua binding, and what needs the host library too. */
 #include <desrun/host.h>
 
-#include "host/experiment/lua_api.h"
+#include "host/runner/lua_experiment.h"
 #include "lua/module.h"
 
 int luaopen_des(lua_State *L) {

@@ -53,14 +53,15 @@ bool des_report_wants_values(const des_report *report) { return !report->average
 
 void des_report_group(des_report *report, const char *group) { report->group = group; }
 
-void des_report_value(des_report *report, const char *measure, double value) {
-  if (!report->averages_only) report->status = emit(report, measure, (des_measure){.value = value});
+void des_report_value(des_report *report, const char *measure, des_traits traits, double value) {
+  if (!report->averages_only) report->status = emit(report, measure, (des_measure){.traits = traits, .value = value});
 }
 
-void des_report_average(des_report *report, const char *measure, des_measure_role role, double total, double weight) {
+void des_report_average(des_report *report, const char *measure, des_traits traits, double total, double weight) {
   if (report->series_only) return;
   double value = weight > 0 ? total / weight : NAN;
-  report->status = emit(report, measure, (des_measure){.role = role, .value = value, .total = total, .weight = weight});
+  report->status =
+      emit(report, measure, (des_measure){.traits = traits, .value = value, .total = total, .weight = weight});
 }
 
 void des_report_series(des_report *report, const char *measure, const struct des_gauge *gauge,
@@ -116,7 +117,7 @@ static void report_custom(const des_object *object, des_report *report) {
     result->computed_in_report = sim->reports_begun;
   }
   double value = result->computed_in_report == sim->reports_begun ? result->value : NAN;
-  report->status = emit(report, NULL, (des_measure){.role = DES_MEASURE_CUSTOM, .value = value});
+  report->status = emit(report, NULL, (des_measure){.traits = DES_MEASURE_CUSTOM, .value = value});
 }
 
 des_status des_define_result(des_sim *sim, const char *name, des_result_function compute, void *context) {

@@ -4,17 +4,38 @@
 
 #include "core/object.h"
 
-typedef enum des_measure_role {
-  DES_MEASURE_PLAIN,   /* a count, an extreme, a spread or a quantile */
-  DES_MEASURE_AVERAGE, /* total / weight, both of which add up over time */
-  DES_MEASURE_BACKLOG, /* an average too: how many wait, which an overloaded system drives up for ever */
-  DES_MEASURE_CUSTOM   /* computed by the model */
-} des_measure_role;
+/* The numbers of kinds and flags are stored in users' files: add new ones at the end only. */
+typedef enum des_measure_kind {
+  DES_MEASURE_CUSTOM, /* computed by the model */
+  DES_MEASURE_COUNT,
+  DES_MEASURE_EXTREME,
+  DES_MEASURE_SPREAD,
+  DES_MEASURE_QUANTILE,
+  /* From here on, the value is a total over a weight. */
+  DES_MEASURE_JOB_AVERAGE, /* over jobs or observations */
+  DES_MEASURE_JOB_SHARE,
+  DES_MEASURE_TIME_AVERAGE,
+  DES_MEASURE_TIME_SHARE,
+  DES_MEASURE_RATE, /* a count for each unit of time */
+} des_measure_kind;
+
+enum {
+  DES_KIND_BITS = 0xff,
+  DES_IS_TIME = 1 << 8,    /* the value is a length of time */
+  DES_IS_BACKLOG = 1 << 9, /* how many wait, which an overloaded system drives up for ever */
+  DES_IS_DETAIL = 1 << 10, /* left out first where room is short */
+};
+
+/* A kind, with any of the flags. */
+typedef uint32_t des_traits;
+
+static inline des_measure_kind des_kind_of(des_traits traits) { return (des_measure_kind)(traits & DES_KIND_BITS); }
+static inline bool des_is_weighted(des_traits traits) { return des_kind_of(traits) >= DES_MEASURE_JOB_AVERAGE; }
 
 /* Differences of total and weight between two readings give the average in between. */
 typedef struct des_measure {
   const char *name; /* "object.measure"; valid during the visit only */
-  des_measure_role role;
+  des_traits traits;
   double value; /* NaN when there is no observation */
   double total, weight;
   const struct des_gauge *gauge, *more; /* of a series, which is their sum; `more` may be NULL */
@@ -30,8 +51,8 @@ des_status des_object_series(const des_object *object, des_measure_visitor visit
 
 /* For an object's `report`. A failure is kept in `report` and silences the calls that follow. */
 bool des_report_wants_values(const des_report *report);
-void des_report_value(des_report *report, const char *measure, double value);
-void des_report_average(des_report *report, const char *measure, des_measure_role role, double total, double weight);
+void des_report_value(des_report *report, const char *measure, des_traits traits, double value);
+void des_report_average(des_report *report, const char *measure, des_traits traits, double total, double weight);
 
 /* A NULL `measure` gives the series the object's own name. */
 void des_report_series(des_report *report, const char *measure, const struct des_gauge *gauge,

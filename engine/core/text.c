@@ -1,16 +1,45 @@
 #include "core/text.h"
 
+#include <fenv.h>
+#include <float.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+des_number_text des_number_digits(double value, int digits) {
+  des_number_text number;
+  snprintf(number.text, sizeof number.text, "%.*g", digits, value);
+  return number;
+}
+
+/* Above a power of two the doubles lie twice as far apart as below it, so sixteen digits rounded up may read back
+ * where the nearest sixteen do not. */
+static des_number_text sixteen_digits_up(double value) {
+  fesetround(value > 0 ? FE_UPWARD : FE_DOWNWARD);
+  des_number_text number = des_number_digits(value, DBL_DIG + 1);
+  fesetround(FE_TONEAREST);
+  return number;
+}
+
+static bool reads_back(des_number_text number, double value) { return strtod(number.text, NULL) == value; }
+
+des_number_text des_number_exact(double value) {
+  if (isnan(value)) return (des_number_text){"nan"};
+  /* %g drops trailing zeros, so one try covers every normal number of up to DBL_DIG digits. */
+  for (int digits = fabs(value) < DBL_MIN ? 1 : DBL_DIG; digits < DBL_DECIMAL_DIG; digits++) {
+    des_number_text number = des_number_digits(value, digits);
+    if (reads_back(number, value)) return number;
+  }
+  des_number_text up = sixteen_digits_up(value);
+  return reads_back(up, value) ? up : des_number_digits(value, DBL_DECIMAL_DIG);
+}
 
 des_number_text des_number(double value) {
   if (isnan(value)) return (des_number_text){"NaN"};
   if (isinf(value)) return value > 0 ? (des_number_text){"infinite"} : (des_number_text){"minus infinity"};
-  des_number_text number;
-  snprintf(number.text, sizeof number.text, "%.10g", value);
-  return number;
+  return des_number_digits(value, 10);
 }
 
 void des_append(char *buffer, size_t size, const char *format, ...) {

@@ -6,9 +6,12 @@
 
 /* Returned by value, so that `des_number(x).text` can stand among printf's arguments. */
 typedef struct des_number_text {
-  char text[32];
+  char text[40];
 } des_number_text;
 
+des_number_text des_number_digits(double value, int digits);
+/* The shortest text that reads back as the same double; else "inf", "-inf" or "nan". */
+des_number_text des_number_exact(double value);
 /* Up to ten digits, for people; "NaN" and "infinite" in words. */
 des_number_text des_number(double value);
 

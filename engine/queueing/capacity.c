@@ -37,12 +37,12 @@ void des_report_share(des_report *report, const char *measure, const des_object 
                       const des_gauge *gauge) {
   double now = owner->sim->now;
   if (des_gauge_area(&capacity->unlimited, now) > 0) {
-    des_report_average(report, measure, DES_MEASURE_AVERAGE, 0, des_observed_time(owner));
+    des_report_average(report, measure, DES_MEASURE_TIME_SHARE, 0, des_observed_time(owner));
     return;
   }
   double available = des_gauge_area(&capacity->finite_count, now) + des_gauge_area(&capacity->overtime, now);
   /* The two integrals round differently, and a share may not pass 1. */
-  des_report_average(report, measure, DES_MEASURE_AVERAGE, fmin(des_gauge_area(gauge, now), available), available);
+  des_report_average(report, measure, DES_MEASURE_TIME_SHARE, fmin(des_gauge_area(gauge, now), available), available);
 }
 
 void des_report_shifts(des_report *report, const char *measure, const des_capacity *capacity) {

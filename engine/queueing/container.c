@@ -109,7 +109,7 @@ double des_container_level(const des_container *container) { return container->l
 
 static void report(const des_object *object, des_report *report) {
   const des_gauge *level = &((const des_container *)object)->level;
-  des_report_gauge(report, "level", DES_MEASURE_AVERAGE, object, level);
+  des_report_gauge(report, "level", DES_MEASURE_TIME_AVERAGE, object, level);
   des_report_series(report, "level", level, NULL);
 }
 

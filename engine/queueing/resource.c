@@ -223,9 +223,10 @@ des_status des_resource_use(des_resource *resource, double amount, double durati
 static void report(const des_object *object, des_report *report) {
   const des_resource *resource = (const des_resource *)object;
   des_report_share(report, "utilization", object, &resource->capacity, &resource->busy);
-  des_report_average(report, "wait", DES_MEASURE_AVERAGE, resource->total_wait, (double)resource->grants);
-  des_report_gauge(report, "length", DES_MEASURE_BACKLOG, object, &resource->length);
-  des_report_average(report, "throughput", DES_MEASURE_AVERAGE, (double)resource->releases, des_observed_time(object));
+  des_report_average(report, "wait", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, resource->total_wait,
+                     (double)resource->grants);
+  des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, object, &resource->length);
+  des_report_average(report, "throughput", DES_MEASURE_RATE, (double)resource->releases, des_observed_time(object));
   des_report_series(report, "length", &resource->length, NULL);
   des_report_series(report, "busy", &resource->busy, NULL);
   des_report_shifts(report, "capacity", &resource->capacity);

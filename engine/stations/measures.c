@@ -14,17 +14,18 @@ static void report_flow(const des_station *station, const des_flow *flow, des_re
   des_report_share(report, "utilization", object, &station->capacity, shares ? &flow->shared_effort : &flow->serving);
   if (station->network->has_limits && any_class_has(station, DES_ROUTE_RULE))
     des_report_share(report, "blocked", object, &station->capacity, &flow->blocked);
-  des_report_average(report, "throughput", DES_MEASURE_AVERAGE, (double)flow->served, time);
-  des_report_average(report, "wait", DES_MEASURE_AVERAGE, flow->total_wait, (double)flow->started);
+  des_report_average(report, "throughput", DES_MEASURE_RATE, (double)flow->served, time);
+  des_report_average(report, "wait", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, flow->total_wait, (double)flow->started);
   des_report_quantiles(report, "wait_", &station->quantiles, &flow->waits);
-  des_report_average(report, "residence", DES_MEASURE_AVERAGE, flow->total_residence, (double)flow->served);
+  des_report_average(report, "residence", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, flow->total_residence,
+                     (double)flow->served);
   des_report_quantiles(report, "residence_", &station->quantiles, &flow->residences);
-  des_report_gauge(report, "length", DES_MEASURE_BACKLOG, object, &flow->waiting);
-  des_report_average(report, "population", shares ? DES_MEASURE_BACKLOG : DES_MEASURE_AVERAGE,
+  des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, object, &flow->waiting);
+  des_report_average(report, "population", DES_MEASURE_TIME_AVERAGE | (shares ? DES_IS_BACKLOG : 0),
                      des_gauge_area(&flow->waiting, now) + des_gauge_area(&flow->serving, now), time);
-  des_report_value(report, "lost", (double)flow->lost);
-  if (any_class_has(station, DES_BALK)) des_report_value(report, "balked", (double)flow->balked);
-  des_report_value(report, "reneged", (double)flow->reneged);
+  des_report_value(report, "lost", DES_MEASURE_COUNT, (double)flow->lost);
+  if (any_class_has(station, DES_BALK)) des_report_value(report, "balked", DES_MEASURE_COUNT, (double)flow->balked);
+  des_report_value(report, "reneged", DES_MEASURE_COUNT, (double)flow->reneged);
   if (!shares) des_report_series(report, "length", &flow->waiting, NULL);
   des_report_series(report, "population", &flow->waiting, &flow->serving);
 }
@@ -32,7 +33,7 @@ static void report_flow(const des_station *station, const des_flow *flow, des_re
 void des_station_report(const des_object *object, des_report *report) {
   const des_station *station = (const des_station *)object;
   report_flow(station, &station->flow, report);
-  if (station->has_breakdowns) des_report_gauge(report, "down", DES_MEASURE_AVERAGE, object, &station->downtime);
+  if (station->has_breakdowns) des_report_gauge(report, "down", DES_MEASURE_TIME_SHARE, object, &station->downtime);
   const des_flow *flow = &station->flow;
   des_report_series(report, "busy", station->discipline == DES_SHARING ? &flow->shared_effort : &flow->serving, NULL);
   des_report_shifts(report, "servers", &station->capacity);

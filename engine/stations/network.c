@@ -9,8 +9,9 @@
 static void report(const des_object *object, des_report *report) {
   const des_network *network = (const des_network *)object;
   if (!network->is_open && !network->served && !des_network_has_exit(network)) return;
-  des_report_average(report, "throughput", DES_MEASURE_AVERAGE, (double)network->served, des_observed_time(object));
-  des_report_average(report, "residence", DES_MEASURE_AVERAGE, network->total_residence, (double)network->served);
+  des_report_average(report, "throughput", DES_MEASURE_RATE, (double)network->served, des_observed_time(object));
+  des_report_average(report, "residence", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, network->total_residence,
+                     (double)network->served);
   des_report_quantiles(report, "residence_", &network->quantiles, &network->residences);
 }
 

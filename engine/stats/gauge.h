@@ -31,9 +31,9 @@ DES_INLINE void des_gauge_add(des_gauge *gauge, double now, double change) {
 }
 
 /* Reports the time average over the object's own span of observation. */
-static inline void des_report_gauge(des_report *report, const char *measure, des_measure_role role,
+static inline void des_report_gauge(des_report *report, const char *measure, des_traits traits,
                                     const des_object *object, const des_gauge *gauge) {
-  des_report_average(report, measure, role, des_gauge_area(gauge, object->sim->now), des_observed_time(object));
+  des_report_average(report, measure, traits, des_gauge_area(gauge, object->sim->now), des_observed_time(object));
 }
 
 #endif

@@ -6,8 +6,8 @@
 
 static void report_level(const des_object *object, des_report *report) {
   const des_level *level = (const des_level *)object;
-  des_report_gauge(report, "mean", DES_MEASURE_AVERAGE, object, &level->gauge);
-  des_report_value(report, "max", level->gauge.max);
+  des_report_gauge(report, "mean", DES_MEASURE_TIME_AVERAGE, object, &level->gauge);
+  des_report_value(report, "max", DES_MEASURE_EXTREME | DES_IS_DETAIL, level->gauge.max);
   des_report_series(report, NULL, &level->gauge, NULL);
 }
 

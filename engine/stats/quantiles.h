@@ -16,7 +16,7 @@ typedef struct des_quantiles {
 des_status des_quantiles_init(des_sim *sim, des_quantiles *list, const double *quantiles, size_t count);
 void des_quantiles_free(const des_allocator *allocator, des_quantiles *list);
 
-/* Reports 0.95 as "p95" for the prefix "", and as "wait_p95" for "wait_". */
+/* Reports 0.95 as "p95" for the prefix "", and as "wait_p95", which is a time, for "wait_". */
 void des_report_quantiles(des_report *report, const char *prefix, const des_quantiles *list, const des_sketch *sketch);
 
 #endif

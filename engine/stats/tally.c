@@ -7,11 +7,11 @@
 static void report_tally(const des_object *object, des_report *report) {
   const des_tally *tally = (const des_tally *)object;
   double count = (double)des_tally_count(tally);
-  des_report_value(report, "count", count);
-  des_report_average(report, "mean", DES_MEASURE_AVERAGE, des_tally_sum(tally), count);
-  des_report_value(report, "sd", des_tally_sd(tally));
-  des_report_value(report, "min", des_tally_min(tally));
-  des_report_value(report, "max", des_tally_max(tally));
+  des_report_value(report, "count", DES_MEASURE_COUNT | DES_IS_DETAIL, count);
+  des_report_average(report, "mean", DES_MEASURE_JOB_AVERAGE, des_tally_sum(tally), count);
+  des_report_value(report, "sd", DES_MEASURE_SPREAD | DES_IS_DETAIL, des_tally_sd(tally));
+  des_report_value(report, "min", DES_MEASURE_EXTREME | DES_IS_DETAIL, des_tally_min(tally));
+  des_report_value(report, "max", DES_MEASURE_EXTREME | DES_IS_DETAIL, des_tally_max(tally));
   des_report_quantiles(report, "", &tally->quantiles, &tally->sketch);
 }
 

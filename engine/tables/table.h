@@ -40,7 +40,7 @@ typedef struct des_declared_type {
   des_column_type type;
 } des_declared_type;
 
-/* Zero leaves each to be told from the file. docs/data.md gives their meanings. */
+/* Zero leaves each to be told from the file. docs/reference/data.md gives their meanings. */
 typedef struct des_table_options {
   const char *encoding, *origin;
   char separator;

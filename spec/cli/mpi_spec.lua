@@ -97,10 +97,19 @@ describe("desrun-mpi", function()
       { { ["model.lua"] = models.counting() }, "see different files as model.lua" },
       { { ["model.lua"] = false }, "rank 1 cannot start" },
       { { ["helper.lua"] = "return 1" }, "see different files as helper.lua" },
-      { { ["rows.csv"] = "mean\n2\n" }, "rank 1 has other scenarios" },
     } do
       assert.equal(0, ran(ends(apart(files {}, files(case[1])), 1, case[2])))
     end
+  end)
+
+  it("sends each job with its parameters, so that only rank 0 needs the scenarios", function()
+    local here, there = support.folder(), support.folder()
+    for _, folder in ipairs { here, there } do support.write(models.counting(), "model.lua", folder) end
+    support.write('mean,k,rule,on\n2,2.5,"a,é",false\n0.1,7,b,true\n', "rows.csv", here)
+    local options = { "model.lua", "--scenarios", "rows.csv", "--format", "json" }
+    local rank = ranks(1, table.unpack(options))
+    local run = ends(shell(("%s -wdir %s %s : -wdir %s %s"):format(MPIRUN, here, rank, there, rank)), 0)
+    assert.equal(shell(("cd %s && %s"):format(here, support.command(table.unpack(options)))).out, run.out)
   end)
 
   for _, victim in ipairs { { "a worker", "$PPID" }, { "rank 0", "$(cat $MARK)" } } do

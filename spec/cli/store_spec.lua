@@ -351,7 +351,7 @@ os._exit(0) ]]):format(db), "")
 
   it("is left untouched if a newer release wrote it", function()
     kept("-r", 1)
-    sql(db, "PRAGMA user_version = 2")
+    sql(db, "PRAGMA user_version = 99")
     refused("newer")
   end)
 end)

@@ -1,10 +1,11 @@
 #include "cli/db/studies.h"
 
-#include "cli/db/database.h"
+#include "cli/db/schema.h"
 #include "cli/output/json.h"
 #include "cli/output/labels.h"
 #include "cli/text/columns.h"
 #include "cli/text/csv_cells.h"
+#include "experiment/document.h"
 
 #include <stdlib.h>
 
@@ -13,15 +14,6 @@ static const char list_sql[] = "SELECT id AS study, model, started, seed, durati
                                " (SELECT count(*) FROM scenarios JOIN jobs ON scenario = scenarios.id"
                                "  WHERE study = studies.id AND kind = 'replication') AS replications, command"
                                " FROM studies ORDER BY id";
-
-static des_value column_value(sqlite3_stmt *query, int column) {
-  switch (sqlite3_column_type(query, column)) {
-  case SQLITE_NULL: return (des_value){0};
-  case SQLITE_INTEGER: return des_integer_value(sqlite3_column_int64(query, column));
-  case SQLITE_FLOAT: return des_number_value(sqlite3_column_double(query, column));
-  default: return des_string_value(column_text(query, column));
-  }
-}
 
 static void list_table(database *db, sqlite3_stmt *query, FILE *out) {
   columns table = {0};
@@ -40,7 +32,7 @@ static void list_table(database *db, sqlite3_stmt *query, FILE *out) {
 }
 
 static void list_json(database *db, sqlite3_stmt *query, FILE *out) {
-  fprintf(out, "{\n  \"format\": %d,\n  \"studies\": [", JSON_FORMAT);
+  fprintf(out, "{\n  \"format\": %d,\n  \"studies\": [", DES_DOCUMENT_FORMAT);
   for (const char *lead = "\n    { "; database_next(db, query); lead = ",\n    { ") {
     for (int i = 0; i < sqlite3_column_count(query); i++) {
       fprintf(out, "%s\"%s\": ", i ? ", " : lead, sqlite3_column_name(query, i));
@@ -66,11 +58,11 @@ exit_status studies_list(const options *chosen, output *out) {
   static void (*const writers[])(database *, sqlite3_stmt *, FILE *) = {
       [FORMAT_TABLE] = list_table, [FORMAT_JSON] = list_json, [FORMAT_CSV] = list_csv};
   database db;
-  exit_status status = database_open(&db, chosen->database, false);
+  exit_status status = schema_open(&db, chosen->database, false);
   if (status == STATUS_DONE) {
     /* Into memory first, so that a slow reader of the list does not keep a run from committing. */
     text_builder list;
-    database_begin(&db, false);
+    database_begin(&db, DATABASE_READ);
     writers[chosen->format](&db, database_query(&db, list_sql, ""), text_start(&list));
     database_end(&db);
     char *text = text_finish(&list);

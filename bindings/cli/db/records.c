@@ -77,18 +77,9 @@ const des_outcome *job_read(database *db, const des_experiment *experiment, int6
 }
 
 void param_write(database *db, int64_t scenario, des_param param) {
-  static const char sql[] = "INSERT INTO params VALUES (?, ?, ?, ?)";
-  const des_value *value = &param.value;
-  const char *type = value_types[value->type];
-  sqlite3_stmt *query;
-  if (value->type == DES_TYPE_NUMBER)
-    query = database_query(db, sql, "ittr", scenario, param.name, type, value->number);
-  else if (value->type == DES_TYPE_STRING)
-    query = database_query(db, sql, "ittt", scenario, param.name, type, value->string);
-  else {
-    int64_t whole = value->type == DES_TYPE_BOOLEAN ? value->boolean : value->integer;
-    query = database_query(db, sql, "itti", scenario, param.name, type, whole);
-  }
+  sqlite3_stmt *query = database_query(db, "INSERT INTO params VALUES (?, ?, ?, ?)", "itt", scenario, param.name,
+                                       value_types[param.value.type]);
+  database_bind(db, query, 4, param.value);
   database_run(db, query);
 }
 
@@ -101,4 +92,23 @@ des_param param_read(sqlite3_stmt *query) {
   default: param.value.string = column_text(query, 2);
   }
   return param;
+}
+
+static sqlite3_stmt *field_query(database *db, const char *before, const des_plan_field *field, const char *after,
+                                 int64_t study) {
+  char *sql = text_format("%s %s %s WHERE id = ?1", before, field->column, after);
+  sqlite3_stmt *query = database_query(db, sql, "i", study);
+  free(sql);
+  return query;
+}
+
+void field_write(database *db, int64_t study, const des_plan_field *field, des_value value) {
+  sqlite3_stmt *query = field_query(db, "UPDATE studies SET", field, "= ?2", study);
+  database_bind(db, query, 2, value);
+  database_run(db, query);
+}
+
+des_value field_read(database *db, int64_t study, const des_plan_field *field) {
+  sqlite3_stmt *query = field_query(db, "SELECT", field, "FROM studies", study);
+  return database_next(db, query) ? column_value(query, 0) : (des_value){0};
 }

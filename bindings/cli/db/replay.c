@@ -1,10 +1,12 @@
-/* Printing a stored study. Its outcomes pass through an experiment again, so that the analysis is the very same. That
- * takes a model, so one stands in that has the study's name and parameters and is never run. */
+/* Printing a stored study. Its outcomes pass through an experiment again, so that the analysis is the very same.
+ * The experiment has no runner: the database supplies its outline, its plan and every outcome. */
 #include "cli/db/studies.h"
 
 #include "cli/db/records.h"
+#include "cli/db/schema.h"
 #include "cli/run/supervisor.h"
 #include "cli/text/console.h"
+#include "experiment/experiment.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,36 +22,44 @@ typedef struct replay {
   bool has_gaps, without_rule;
 } replay;
 
-/* Every byte is escaped, so nothing in the file can become code. */
-static void put_lua_string(FILE *out, const char *text) {
-  fputc('"', out);
-  for (; *text; text++) fprintf(out, "\\%03d", (unsigned char)*text);
-  fputc('"', out);
+typedef struct param_copies {
+  des_param *items;
+  size_t count;
+  text_list texts;
+} param_copies;
+
+static const char *kept_text(param_copies *params, const char *text) {
+  list_take(&params->texts, text_copy(text));
+  return params->texts.items[params->texts.count - 1];
 }
 
-static void load_stand_in(replay *stored, des_model *model, const char *name) {
+static param_copies read_params(database *db, const char *sql, int64_t id) {
+  param_copies params = {0};
+  for (sqlite3_stmt *query = database_query(db, sql, "i", id); database_next(db, query);) {
+    des_param param = param_read(query);
+    param.name = kept_text(&params, param.name);
+    if (param.value.string) param.value.string = kept_text(&params, param.value.string);
+    params.items = allocated(reallocarray(params.items, params.count + 1, sizeof param));
+    params.items[params.count++] = param;
+  }
+  return params;
+}
+
+static void free_params(param_copies *params) {
+  free(params->items);
+  list_free(&params->texts);
+}
+
+static void open_experiment(replay *stored, const char *name) {
   /* Under an integer default both kinds of number keep their kind, and 'integer' sorts before 'number'. */
   static const char sql[] = "SELECT name, min(type), value FROM scenarios JOIN params ON scenario = id"
-                            " WHERE study = ? GROUP BY name";
-  static const char *const defaults[] = {
-      [DES_TYPE_NUMBER] = "0.0", [DES_TYPE_INTEGER] = "0", [DES_TYPE_STRING] = "''", [DES_TYPE_BOOLEAN] = "false"};
-  database *db = &stored->database;
-  text_builder source;
-  FILE *out = text_start(&source);
-  fputs("return require('des').model { setup = function() end, name = ", out);
-  put_lua_string(out, name);
-  fputs(", params = {", out);
-  for (sqlite3_stmt *query = database_query(db, sql, "i", stored->study); database_next(db, query);) {
-    des_param param = param_read(query);
-    fputc('[', out);
-    put_lua_string(out, param.name);
-    fprintf(out, "] = %s,", defaults[param.value.type]);
-  }
-  fputs("} }", out);
-  char *text = text_finish(&source);
-  if (des_model_load_text(model, "study", text, source.size) != DES_OK)
-    database_fail(db, SQLITE_CORRUPT, "%s", des_model_message(model));
-  free(text);
+                            " WHERE study = ? GROUP BY name ORDER BY name";
+  param_copies declared = read_params(&stored->database, sql, stored->study);
+  des_param_list params = {declared.items, declared.count};
+  des_outline outline = {name, "", params, params, .settings = {.replications = 1, .duration = INFINITY}};
+  des_experiment_open(&outline, (des_runner){0}, des_allocator_or_default(NULL), &stored->experiment);
+  allocated(stored->experiment);
+  free_params(&declared);
 }
 
 static void check_experiment(replay *stored, des_status status) {
@@ -58,23 +68,10 @@ static void check_experiment(replay *stored, des_status status) {
 }
 
 static void add_row(replay *stored, int64_t scenario) {
-  database *db = &stored->database;
-  des_param *params = NULL;
-  text_list texts = {0};
-  size_t count = 0;
-  sqlite3_stmt *query = database_query(db, "SELECT name, type, value FROM params WHERE scenario = ?", "i", scenario);
-  while (database_next(db, query)) {
-    des_param param = param_read(query);
-    list_take(&texts, text_copy(param.name));
-    list_take(&texts, text_copy(param.value.type == DES_TYPE_STRING ? param.value.string : ""));
-    param.name = texts.items[texts.count - 2];
-    param.value.string = texts.items[texts.count - 1];
-    params = allocated(reallocarray(params, count + 1, sizeof *params));
-    params[count++] = param;
-  }
-  if (count) check_experiment(stored, des_experiment_add_row(stored->experiment, params, count));
-  free(params);
-  list_free(&texts);
+  param_copies row =
+      read_params(&stored->database, "SELECT name, type, value FROM params WHERE scenario = ?", scenario);
+  if (row.count) check_experiment(stored, des_experiment_add_row(stored->experiment, row.items, row.count));
+  free_params(&row);
 }
 
 static void add_scenarios(replay *stored) {
@@ -101,70 +98,41 @@ static void add_scenarios(replay *stored) {
   if (!any_held) database_fail(db, SQLITE_NOTFOUND, "no replication of study %" PRId64 " has finished", stored->study);
 }
 
-static const char study_sql[] = "SELECT model, seed, duration, warmup, batches, replications, replication, confidence,"
-                                " compare, precision, precision_relative, precision_on, max_replications"
-                                " FROM studies WHERE id = ?";
-enum {
-  MODEL,
-  SEED,
-  DURATION,
-  WARMUP,
-  BATCHES,
-  REPLICATIONS,
-  REPLICATION,
-  CONFIDENCE,
-  COMPARE,
-  PRECISION,
-  RELATIVE,
-  ON,
-  MOST
-};
-
-static uint64_t column_count(sqlite3_stmt *query, int column) { return (uint64_t)sqlite3_column_int64(query, column); }
-
-static void take_settings(const replay *stored, sqlite3_stmt *row, options *chosen) {
-  des_experiment_options *plan = &chosen->experiment;
-  plan->has_seed = true;
-  plan->seed = column_count(row, SEED);
-  plan->duration = column_number(row, DURATION, 0);
-  plan->auto_warmup = sqlite3_column_type(row, WARMUP) == SQLITE_NULL;
-  plan->has_warmup = !plan->auto_warmup;
-  plan->warmup = column_number(row, WARMUP, 0);
-  plan->batches = column_count(row, BATCHES);
-  plan->replication = column_count(row, REPLICATION);
-  plan->compare |= column_count(row, COMPARE) && stored->scenario_count > 1;
-  /* At another level the rule would have stopped elsewhere. */
-  if (plan->confidence == 0) {
-    plan->confidence = column_number(row, CONFIDENCE, 0);
-    if (!stored->without_rule) plan->precision = column_number(row, PRECISION, 0);
+/* What the command gives takes the place of what is stored. */
+static des_plan read_plan(replay *stored, const des_plan *given) {
+  des_plan plan = *given;
+  /* At another level of confidence, a precision would have stopped elsewhere. */
+  bool keeps_rule = !stored->without_rule && !DES_PLAN_GIVES(given, confidence);
+  EACH_STORED_FIELD(field) {
+    bool is_of_rule = field->role == DES_FIELD_CHOOSES_RUNS && field->offset != offsetof(des_plan, replication);
+    if (!des_plan_gives(given, field->offset) && (keeps_rule || !is_of_rule))
+      des_plan_restore(&plan, field, field_read(&stored->database, stored->study, field));
   }
-  if (plan->precision > 0) {
-    list_take(&chosen->owned, text_copy(column_text(row, ON)));
-    plan->precision_on = chosen->owned.items[chosen->owned.count - 1];
-    plan->relative_precision = column_count(row, RELATIVE);
-    plan->replications = column_count(row, REPLICATIONS);
-    plan->max_replications = column_count(row, MOST);
-  } else if (!plan->batches && !plan->replication) {
-    plan->replications = stored->most_replications;
-  }
+  if (stored->scenario_count < 2) plan.compare = given->compare;
+  if (!(plan.precision > 0) && !plan.batches && !plan.replication)
+    DES_PLAN_GIVE(&plan, replications, stored->most_replications);
+  return plan;
 }
 
-static void plan_study(replay *stored, options *chosen, des_model *model) {
+static void plan_study(replay *stored, const options *chosen) {
   database *db = &stored->database;
-  sqlite3_stmt *row = database_query(db, study_sql, "i", stored->study);
-  if (!database_next(db, row))
+  sqlite3_stmt *row = database_query(db, "SELECT model FROM studies WHERE id = ?", "i", stored->study);
+  if (!database_next(db, row)) {
     database_fail(db, SQLITE_NOTFOUND, "it has no study %" PRId64 "; --studies lists them", stored->study);
-  else if (!stored->without_rule) /* or else it was loaded for the rule */
-    load_stand_in(stored, model, column_text(row, MODEL));
-  if (db->error) return;
-  allocated(des_experiment_new(model, &stored->experiment) == DES_OK ? stored->experiment : NULL);
+    return;
+  }
+  open_experiment(stored, column_text(row, 0));
   add_scenarios(stored);
-  if (db->error) return;
-  take_settings(stored, row, chosen);
-  check_experiment(stored, des_experiment_plan(stored->experiment, &chosen->experiment));
+  des_plan plan = read_plan(stored, &chosen->plan);
+  if (!db->error) check_experiment(stored, des_experiment_adopt_plan(stored->experiment, &plan));
   if (!db->error && des_experiment_scenario_count(stored->experiment) != stored->scenario_count)
     database_fail(db, SQLITE_CORRUPT, "study %" PRId64 " has lost some of its parameters", stored->study);
+  /* A study may hold more replications of one scenario than of another, and still be whole. */
+  for (size_t i = 0; !db->error && !(plan.precision > 0) && i < stored->scenario_count; i++)
+    des_experiment_settle_for(stored->experiment, i, stored->wanted[i]);
 }
+
+static bool follows_rule(const replay *stored) { return stored->experiment && stored->experiment->plan.precision > 0; }
 
 static void submit_stored(replay *stored) {
   database *db = &stored->database;
@@ -194,53 +162,47 @@ static bool goes_beyond_rule(replay *stored) {
   return false;
 }
 
-static void replay_without_rule(replay *stored, options *chosen, des_model *model) {
+static void replay_without_rule(replay *stored, const options *chosen) {
   des_experiment_free(stored->experiment);
   free(stored->scenario_ids);
   free(stored->wanted);
   free(stored->reached);
   *stored = (replay){.database = stored->database, .study = stored->study, .without_rule = true};
-  plan_study(stored, chosen, model);
+  plan_study(stored, chosen);
   submit_stored(stored);
 }
 
-static void tell_left_out(replay *stored, const options *chosen) {
+static void tell_left_out(replay *stored) {
   static const char sql[] = "SELECT count(*) FROM scenarios JOIN jobs ON scenario = scenarios.id"
                             " WHERE study = ? AND kind = 'replication'";
   database *db = &stored->database;
   uint64_t held = (uint64_t)database_run(db, database_query(db, sql, "i", stored->study));
   if (held <= stored->used || supervisor_stop_reason() != STOP_NONE) return;
-  bool cut_short = chosen->experiment.precision > 0 && stored->has_gaps;
+  bool cut_short = follows_rule(stored) && stored->has_gaps;
   console_say("left out: %" PRIu64 " of the %" PRIu64 " stored replications, %s; the SQL view results has them all",
               held - stored->used, held,
               cut_short ? "beyond where the run for a precision has got"
                         : "picked out with --replication or lying beyond a gap in the numbers");
 }
 
-exit_status study_replay(options *chosen, des_model *model, des_experiment **experiment, uint64_t **wanted) {
+exit_status study_replay(const options *chosen, des_experiment **experiment) {
   replay stored = {.study = (int64_t)chosen->study};
   database *db = &stored.database;
-  exit_status status = database_open(db, chosen->database, false);
+  exit_status status = schema_open(db, chosen->database, false);
   if (status == STATUS_DONE) {
-    database_begin(db, false);
-    const des_experiment_options given = chosen->experiment;
-    plan_study(&stored, chosen, model);
+    database_begin(db, DATABASE_READ);
+    plan_study(&stored, chosen);
     submit_stored(&stored);
-    if (chosen->experiment.precision > 0 && supervisor_stop_reason() == STOP_NONE && goes_beyond_rule(&stored)) {
-      chosen->experiment = given;
-      replay_without_rule(&stored, chosen, model);
-    }
-    tell_left_out(&stored, chosen);
+    if (follows_rule(&stored) && supervisor_stop_reason() == STOP_NONE && goes_beyond_rule(&stored))
+      replay_without_rule(&stored, chosen);
+    tell_left_out(&stored);
     database_end(db);
     status = database_explain(db);
   }
   database_close(db);
   free(stored.scenario_ids);
   free(stored.reached);
+  free(stored.wanted);
   *experiment = stored.experiment;
-  if (chosen->experiment.precision > 0)
-    free(stored.wanted);
-  else
-    *wanted = stored.wanted;
   return status;
 }

@@ -4,14 +4,12 @@
 #define DES_CLI_DB_STORE_H
 
 #include "cli/options/options.h"
-#include "cli/output/labels.h"
 #include "cli/run/status.h"
 
 typedef struct store store;
 
 /* Says which study the run joins, or why it cannot. Free the store either way, before what it was given. */
-exit_status store_open(const options *chosen, const des_model *model, des_experiment *experiment,
-                       const scenario_grid *grid, store **opened);
+exit_status store_open(const options *chosen, const des_model *model, des_experiment *experiment, store **opened);
 
 /* The replications and pilot runs that did not have to run. */
 uint64_t store_reused(const store *kept);
@@ -19,7 +17,10 @@ uint64_t store_reused(const store *kept);
 /* Whether the run should stop because outcomes can no longer be read or kept. */
 bool store_has_failed(const store *kept);
 
-/* Commits what is left, and takes no more. False if anything could not be read or kept. */
+/* Takes no more, and commits what is left, unless another program holds the file. */
+void store_flush(store *kept);
+
+/* Likewise, but waits for that program while there is time. False if anything could not be read or kept. */
 bool store_finish(store *kept);
 
 /* After store_finish: says what failed, and how to go on after that or if the run was `cut_short`. */

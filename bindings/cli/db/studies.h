@@ -8,9 +8,7 @@
 
 exit_status studies_list(const options *chosen, output *out);
 
-/* Makes an experiment that has taken in all the study's outcomes, and adds the study's own analysis to the options.
- * `model` must not be loaded yet. `*wanted` becomes the replications that make each scenario complete, or stays NULL
- * if the experiment can tell. The caller frees both, whatever the status. */
-exit_status study_replay(options *chosen, des_model *model, des_experiment **experiment, uint64_t **wanted);
+/* Makes an experiment that has taken in all the study's outcomes. The caller frees it, whatever the status. */
+exit_status study_replay(const options *chosen, des_experiment **experiment);
 
 #endif

@@ -5,36 +5,26 @@
 #include "cli/run/repeat.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* With the model's files and the engine's version, what makes two runs one study. NaN is stored as NULL. */
-typedef struct settings {
-  int64_t seed, batches;
-  double duration, warmup;
-} settings;
-
-static settings settings_of(const study *joined) {
-  const des_experiment_options *given = &joined->options->experiment;
-  double duration = given->duration > 0 ? given->duration : des_model_duration(joined->model);
-  double warmup = given->has_warmup ? given->warmup : des_model_warmup(joined->model);
-  return (settings){(int64_t)(given->has_seed ? given->seed : des_model_seed(joined->model)), (int64_t)given->batches,
-                    isinf(duration) ? NAN : duration, given->auto_warmup ? NAN : warmup};
+/* With the model's files, the version and the fields that shape runs make two runs one study. */
+static char *what_differs(database *db, const study *joined, int64_t id, const char *engine, const text_list *loading) {
+  if (strcmp(engine, des_version()) != 0) return text_copy("the version of desrun");
+  EACH_STORED_FIELD(field) {
+    bool shapes = field->role == DES_FIELD_SHAPES_RUNS;
+    if (shapes && !des_same_value(field_read(db, id, field), des_plan_stored(&joined->experiment->plan, field)))
+      return text_copy(field->noun);
+  }
+  return sources_changed(db, id, joined->model, loading);
 }
 
 /* Returns the matching study, or else 0 and how the run differs from the likeliest one. */
 static int64_t find_study(database *db, const study *joined, const text_list *loading, char **difference) {
-  static const char sql[] =
-      "SELECT id, CASE WHEN engine <> ? THEN 'the version of desrun' WHEN seed <> ? THEN 'the seed'"
-      " WHEN duration IS NOT ? THEN 'the duration' WHEN warmup IS NOT ? THEN 'the warm-up'"
-      " WHEN batches <> ? THEN 'the number of batches' END FROM studies ORDER BY path <> ?, id DESC";
-  settings now = settings_of(joined);
-  sqlite3_stmt *query = database_query(db, sql, "tirrit", des_version(), now.seed, now.duration, now.warmup,
-                                       now.batches, joined->options->model);
-  while (database_next(db, query)) {
+  static const char sql[] = "SELECT id, engine FROM studies ORDER BY path <> ?, id DESC";
+  for (sqlite3_stmt *query = database_query(db, sql, "t", joined->options->model); database_next(db, query);) {
     int64_t id = sqlite3_column_int64(query, 0);
-    char *what =
-        *column_text(query, 1) ? text_copy(column_text(query, 1)) : sources_changed(db, id, joined->model, loading);
+    char *what = what_differs(db, joined, id, column_text(query, 1), loading);
     if (!what) return id;
     if (!*difference) *difference = text_format("%s differs from that of study %" PRId64, what, id);
     free(what);
@@ -43,30 +33,17 @@ static int64_t find_study(database *db, const study *joined, const text_list *lo
 }
 
 static int64_t start_study(database *db, const study *joined) {
-  static const char sql[] =
-      "INSERT INTO studies (model, path, started, engine, seed, duration, warmup, batches, command)"
-      " VALUES (?, ?, strftime('%Y-%m-%dT%H:%M:%SZ'), ?, ?, ?, ?, ?, ?) RETURNING id";
-  settings now = settings_of(joined);
+  static const char sql[] = "INSERT INTO studies (model, path, started, engine, command, seed, batches)"
+                            " VALUES (?, ?, strftime('%Y-%m-%dT%H:%M:%SZ'), ?, ?, 0, 0) RETURNING id";
   char *command = repeat_command(joined->options);
-  int64_t id =
-      database_run(db, database_query(db, sql, "tttirrit", des_model_name(joined->model), joined->options->model,
-                                      des_version(), now.seed, now.duration, now.warmup, now.batches, command));
+  int64_t id = database_run(db, database_query(db, sql, "tttt", des_model_name(joined->model), joined->options->model,
+                                               des_version(), command));
   free(command);
-  return id;
-}
-
-static void join_scenario(database *db, study *joined, size_t scenario) {
-  static const char find[] = "SELECT id FROM scenarios WHERE study = ? AND label = ?";
-  static const char add[] = "INSERT INTO scenarios (study, label) VALUES (?, ?) RETURNING id";
-  char *label = grid_label(joined->grid, scenario, LABEL_ALL);
-  int64_t id = database_run(db, database_query(db, find, "it", joined->id, label));
-  if (!id) {
-    id = database_run(db, database_query(db, add, "it", joined->id, label));
-    for (size_t i = 0; i < joined->grid->param_count; i++) param_write(db, id, grid_param(joined->grid, scenario, i));
-    joined->scenario_is_new[scenario] = true;
+  EACH_STORED_FIELD(field) {
+    if (field->role == DES_FIELD_SHAPES_RUNS)
+      field_write(db, id, field, des_plan_stored(&joined->experiment->plan, field));
   }
-  joined->scenario_ids[scenario] = id;
-  free(label);
+  return id;
 }
 
 static char *news_of_resuming(database *db, int64_t id) {
@@ -82,6 +59,7 @@ void study_join(database *db, study *joined) {
   text_list loading = sources_of_loading(joined->model);
   joined->id = find_study(db, joined, &loading, &difference);
   list_free(&loading);
+  joined->is_new = !joined->id;
   if (joined->id) {
     joined->news = news_of_resuming(db, joined->id);
   } else {
@@ -91,51 +69,60 @@ void study_join(database *db, study *joined) {
   }
   free(difference);
   sources_write(db, joined->id, joined->model);
-  joined->scenario_ids = new_array(joined->grid->scenario_count, sizeof(int64_t));
-  joined->scenario_is_new = new_array(joined->grid->scenario_count, sizeof(bool));
-  for (size_t i = 0; i < joined->grid->scenario_count; i++) join_scenario(db, joined, i);
 }
 
-static int64_t replications_wanted(const study *joined) {
-  const des_experiment_options *given = &joined->options->experiment;
-  if (given->replication || given->batches) return 1;
-  uint64_t wanted = given->replications ? given->replications : des_model_replications(joined->model);
-  return (int64_t)(given->max_replications && given->max_replications < wanted ? given->max_replications : wanted);
+static int64_t query_by_label(database *db, const char *sql, const study *joined, size_t scenario) {
+  char *label = scenario_label(&joined->experiment->scenarios, scenario, LABEL_ALL);
+  int64_t id = database_run(db, database_query(db, sql, "it", joined->id, label));
+  free(label);
+  return id;
 }
 
-/* Puts the run's scenarios last, in its order. Returns whether they are all that the study has been asked for. */
-static bool place_scenarios(database *db, const study *joined) {
+int64_t study_find_scenario(database *db, const study *joined, size_t scenario) {
+  return query_by_label(db, "SELECT id FROM scenarios WHERE study = ? AND label = ?", joined, scenario);
+}
+
+int64_t study_add_scenario(database *db, const study *joined, size_t scenario) {
+  const des_scenarios *table = &joined->experiment->scenarios;
+  int64_t id = study_find_scenario(db, joined, scenario);
+  if (id) return id;
+  id = query_by_label(db, "INSERT INTO scenarios (study, label) VALUES (?, ?) RETURNING id", joined, scenario);
+  for (size_t i = 0; i < table->factor_count; i++) param_write(db, id, des_scenario_param(table, scenario, i));
+  return id;
+}
+
+/* Puts these scenarios last, in their order. Returns whether they are all that the study has been asked for. */
+static bool place_scenarios(database *db, const study *joined, size_t first, size_t end) {
   static const char last[] = "SELECT max(position) FROM scenarios WHERE study = ?";
   static const char place[] = "UPDATE scenarios SET position = ?1, wanted = max(wanted, ?2)"
                               " WHERE id = ?3 AND coalesce(position, 0) <= ?4";
   static const char others[] = "SELECT count(*) FROM scenarios WHERE study = ? AND position <= ?";
-  int64_t before = database_run(db, database_query(db, last, "i", joined->id));
-  for (size_t i = 0; i < joined->grid->scenario_count; i++)
-    database_run(db, database_query(db, place, "iiii", before + 1 + (int64_t)i, replications_wanted(joined),
-                                    joined->scenario_ids[i], before));
+  int64_t before = database_run(db, database_query(db, last, "i", joined->id)), position = before;
+  for (size_t i = first; i < end; i++) {
+    int64_t id = study_add_scenario(db, joined, i);
+    database_run(
+        db, database_query(db, place, "iiii", ++position, (int64_t)joined->experiment->plan.replications, id, before));
+  }
   return database_run(db, database_query(db, others, "ii", joined->id, before)) == 0;
 }
 
-void study_record_request(database *db, const study *joined) {
+void study_record_request(database *db, const study *joined, size_t first, size_t end) {
   static const char asked[] = "SELECT count(position) FROM scenarios WHERE study = ?";
-  static const char sql[] = "UPDATE studies SET command = ?, replications = nullif(?, 0), replication = nullif(?, 0),"
-                            " confidence = nullif(?, 0), compare = ?, precision = nullif(?, 0), precision_relative = ?,"
-                            " precision_on = ?, max_replications = nullif(?, 0) WHERE id = ?";
-  des_experiment_options given = joined->options->experiment;
+  des_plan plan = joined->experiment->plan;
   /* A look at one replication does not change what a study is about. */
-  if (given.replication && database_run(db, database_query(db, asked, "i", joined->id))) return;
-  /* A stopping rule says nothing of scenarios that it never saw. */
-  if (!place_scenarios(db, joined)) given = (des_experiment_options){.confidence = given.confidence};
+  if (plan.replication && database_run(db, database_query(db, asked, "i", joined->id))) return;
+  bool covers_study = place_scenarios(db, joined, first, end);
+  if (first > 0) return;
+  /* Without a precision, each scenario has its own number. */
+  if (!(plan.precision > 0)) plan.replications = 0;
+  /* --study prints every scenario, and a precision or a comparison that was about only some would not fit the rest. */
+  plan.compare &= covers_study;
+  EACH_STORED_FIELD(field) {
+    bool is_dropped = field->role == DES_FIELD_CHOOSES_RUNS && !covers_study;
+    if (field->role != DES_FIELD_SHAPES_RUNS)
+      field_write(db, joined->id, field, des_plan_stored(is_dropped ? &(des_plan){0} : &plan, field));
+  }
   char *command = repeat_command(joined->options);
-  database_run(db, database_query(db, sql, "tiiriritii", command, given.precision > 0 ? replications_wanted(joined) : 0,
-                                  (int64_t)given.replication, given.confidence, (int64_t)given.compare, given.precision,
-                                  (int64_t)given.relative_precision, given.precision_on,
-                                  (int64_t)given.max_replications, joined->id));
+  database_run(db, database_query(db, "UPDATE studies SET command = ? WHERE id = ?", "ti", command, joined->id));
   free(command);
-}
-
-void study_free(study *joined) {
-  free(joined->scenario_ids);
-  free(joined->scenario_is_new);
-  free(joined->news);
 }

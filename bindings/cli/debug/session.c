@@ -6,6 +6,7 @@
 #include "cli/run/supervisor.h"
 #include "cli/text/console.h"
 #include "cli/text/number.h"
+#include "host/runner/runner.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -153,26 +154,13 @@ static void close_instance(session *self) {
   self->instance = NULL;
 }
 
-static des_status configure(session *self) {
-  const scenario_grid *grid = &self->run->grid;
-  for (size_t i = 0; i < grid->param_count; i++) {
-    des_param param = grid_param(grid, 0, i);
-    des_status status =
-        grid_is_given(grid, i) ? des_instance_set_param(self->instance, param.name, param.value) : DES_OK;
-    if (status != DES_OK) return status;
-  }
-  des_instance_set_seed(self->instance, self->job.seed);
-  des_instance_set_replication(self->instance, self->job.replication);
-  des_instance_set_duration(self->instance, self->job.duration);
-  des_instance_set_warmup(self->instance, self->job.warmup);
-  return des_instance_debug(self->instance, show_text, self, &self->debugger);
-}
-
 /* False, having said why, if there is nothing to look at. */
 static bool begin(session *self) {
   close_instance(self);
-  allocated(des_instance_new(self->run->model, &self->instance) == DES_OK ? self->instance : NULL);
-  des_status status = configure(self);
+  des_job_order whole = des_experiment_order(self->run->experiment, &self->job);
+  des_status status = des_instance_for_order(self->run->model, &whole, &self->instance);
+  if (status == DES_OK) status = des_instance_debug(self->instance, show_text, self, &self->debugger);
+  allocated(self->instance);
   if (status != DES_OK) {
     console_say("%s", des_instance_message(self->instance));
     self->status = exit_status_of(status);
@@ -242,14 +230,14 @@ static bool find_job(des_experiment *experiment, des_job *job) {
 }
 
 exit_status debug_run(command *run) {
-  if (run->grid.scenario_count != 1) {
+  if (scenarios_of(run)->count != 1) {
     console_say("--debug follows one scenario, but there are %zu; give each parameter one value",
-                run->grid.scenario_count);
+                scenarios_of(run)->count);
     return STATUS_USAGE;
   }
   session self = {.run = run, .out = output_begin(&run->standard_output), .is_terminal = isatty(STDIN_FILENO)};
   if (!find_job(run->experiment, &self.job)) return STATUS_DONE;
-  char *scenario = grid_label(&run->grid, 0, LABEL_ALL);
+  char *scenario = scenario_label(scenarios_of(run), 0, LABEL_ALL);
   say(&self, "%s, replication %" PRIu64 ", seed %" PRIu64 "%s%s\nEnter runs one event; help lists the commands.\n",
       des_model_name(run->model), self.job.replication, self.job.seed, *scenario ? ", " : "", scenario);
   free(scenario);

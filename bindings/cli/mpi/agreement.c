@@ -4,28 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* FNV-1a, which is enough to catch a mistake. The closing zero keeps texts apart. */
-static const uint64_t HASH_START = 0xCBF29CE484222325, HASH_PRIME = 0x100000001B3;
-
-static uint64_t hash_text(uint64_t hash, const char *text) {
-  do hash = (hash ^ (unsigned char)*text) * HASH_PRIME;
-  while (*text++);
-  return hash;
-}
-
-char *fingerprint_of(const options *chosen, const scenario_grid *grid) {
-  uint64_t arguments = HASH_START, scenarios = HASH_START;
-  for (char **word = chosen->arguments + 1; *word; word++) arguments = hash_text(arguments, *word);
-  for (size_t i = 0; i < grid->scenario_count; i++) {
-    char *label = grid_label(grid, i, LABEL_ALL);
-    scenarios = hash_text(scenarios, label);
-    free(label);
-  }
-  return text_format("%s %" PRIx64 " %" PRIx64, des_version(), arguments, scenarios);
+char *fingerprint_of(const options *chosen) {
+  uint64_t arguments = DES_HASH_START;
+  for (char **word = chosen->arguments + 1; *word; word++) arguments = des_hash(arguments, *word, strlen(*word) + 1);
+  return text_format("%s %" PRIx64, des_version(), arguments);
 }
 
 const char *fingerprint_difference(const char *ours, const char *theirs) {
-  static const char *const parts[] = {"another release of desrun", "other options", "other scenarios"};
+  static const char *const parts[] = {"another release of desrun", "other options"};
   for (size_t part = 0; part < COUNT_OF(parts) && (*ours || *theirs); ours++, theirs++) {
     if (*ours != *theirs) return parts[part];
     part += *ours == ' ';

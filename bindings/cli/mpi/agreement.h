@@ -3,10 +3,9 @@
 #define DES_CLI_MPI_AGREEMENT_H
 
 #include "cli/options/options.h"
-#include "cli/output/labels.h"
 
-/* One line that sums up the release, the options and the scenarios. */
-char *fingerprint_of(const options *chosen, const scenario_grid *grid);
+/* One line that sums up the release and the options. */
+char *fingerprint_of(const options *chosen);
 
 /* What differs between two fingerprints, in words; NULL if nothing does. */
 const char *fingerprint_difference(const char *ours, const char *theirs);

@@ -27,6 +27,14 @@ static int rank_count(void) {
   return ranks;
 }
 
+static void send_order(const des_experiment *experiment, int rank, const des_job *job) {
+  des_job_order order = des_experiment_order(experiment, job);
+  size_t size;
+  void *bytes = allocated(des_order_encode(&order, experiment->allocator, &size));
+  wire_send(rank, MESSAGE_JOB, bytes, size);
+  des_free(experiment->allocator, bytes);
+}
+
 /* No job starts before every worker has been found to agree. False once there is nothing left to wait for. */
 static bool hand_out(dispatcher *self) {
   des_take taken = DES_TAKE_WAIT;
@@ -34,9 +42,7 @@ static bool hand_out(dispatcher *self) {
   while (!self->unready && self->idle_count > 0) {
     if ((taken = des_experiment_take(self->run->experiment, &job)) != DES_TAKE_JOB) break;
     int rank = self->idle[--self->idle_count];
-    unsigned char bytes[DES_JOB_SIZE];
-    des_job_encode(&job, bytes);
-    wire_send(rank, MESSAGE_JOB, bytes, sizeof bytes);
+    send_order(self->run->experiment, rank, &job);
     self->jobs[rank] = job;
     busy_count++;
   }
@@ -97,7 +103,7 @@ exit_status dispatch_jobs(command *run) {
   int ranks = rank_count();
   if (ranks == 1 || run->options.trace) return command_run_threads(run);
 
-  dispatcher self = {.run = run, .fingerprint = fingerprint_of(&run->options, &run->grid), .unready = ranks - 1};
+  dispatcher self = {.run = run, .fingerprint = fingerprint_of(&run->options), .unready = ranks - 1};
   self.idle = new_array((size_t)ranks, sizeof *self.idle);
   self.jobs = new_array((size_t)ranks, sizeof *self.jobs);
   for (int rank = 1; rank < ranks; rank++, busy_count++) wire_send(rank, MESSAGE_START, NULL, 0);

@@ -8,7 +8,7 @@
 typedef enum message_kind {
   MESSAGE_START = 1,
   MESSAGE_READY,   /* the worker's fingerprint */
-  MESSAGE_JOB,     /* an encoded job */
+  MESSAGE_JOB,     /* an encoded order: a job with its parameters */
   MESSAGE_INPUTS,  /* comes before an outcome whenever the list of the files that the worker has read has changed */
   MESSAGE_OUTCOME, /* an encoded outcome; empty if there was no memory to run the job */
   MESSAGE_TROUBLE, /* text */

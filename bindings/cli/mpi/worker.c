@@ -4,6 +4,7 @@
 #include "cli/mpi/wire.h"
 #include "cli/run/setup.h"
 #include "cli/text/console.h"
+#include "host/runner/runner.h"
 
 #include <math.h>
 #include <signal.h>
@@ -14,7 +15,6 @@
 typedef struct worker {
   options options;
   des_model *model;
-  des_experiment *experiment;
   char *inputs; /* as last sent */
   size_t inputs_size;
 } worker;
@@ -45,8 +45,6 @@ static const char *prepare(worker *self, int count, char **arguments) {
   des_model_on_warning(self->model, NULL, NULL);
   if (des_model_load_file(self->model, self->options.model) != DES_OK) return des_model_message(self->model);
   send_inputs(self);
-  if (setup_experiment(&self->options, self->model, &self->experiment) != DES_OK)
-    return des_experiment_message(self->experiment);
   return NULL;
 }
 
@@ -56,28 +54,32 @@ static void start(worker *self, int count, char **arguments) {
     send_text(MESSAGE_TROUBLE, trouble);
     return;
   }
-  scenario_grid grid = grid_of(self->model, self->experiment);
-  char *fingerprint = fingerprint_of(&self->options, &grid);
+  char *fingerprint = fingerprint_of(&self->options);
   send_text(MESSAGE_READY, fingerprint);
   free(fingerprint);
-  grid_free(&grid);
 }
 
-static void run_job(worker *self, const message *order) {
-  des_job job;
-  const des_outcome *outcome = NULL;
-  if (order->size != DES_JOB_SIZE || des_job_decode((const unsigned char *)order->bytes, &job) != DES_OK) {
-    send_text(MESSAGE_TROUBLE, "it cannot read its job");
-    return;
-  }
-  bool ran = des_experiment_run_job(self->experiment, &job, &outcome) == DES_OK;
-  size_t size = ran ? des_outcome_encode(outcome, NULL, 0) : 0;
+static void send_outcome(worker *self, const des_outcome *outcome) {
+  size_t size = outcome ? des_outcome_encode(outcome, NULL, 0) : 0;
   char *bytes = new_array(size, 1);
-  if (ran) des_outcome_encode(outcome, bytes, size);
+  if (outcome) des_outcome_encode(outcome, bytes, size);
   send_inputs(self);
   wire_send(0, MESSAGE_OUTCOME, bytes, size);
   free(bytes);
-  if (ran) des_outcome_free(outcome);
+}
+
+static void run_job(worker *self, const message *got) {
+  des_allocator allocator = des_allocator_or_default(NULL);
+  des_job_order order;
+  const des_outcome *outcome = NULL;
+  if (des_order_decode(got->bytes, got->size, &allocator, &order) == DES_OK) {
+    des_run_order(self->model, &order, &(des_job_watch){0}, &allocator, &outcome);
+    send_outcome(self, outcome);
+  } else {
+    send_text(MESSAGE_TROUBLE, "it cannot read its job");
+  }
+  des_outcome_free(outcome);
+  des_free(&allocator, (void *)order.given.items);
 }
 
 /* mpirun and Slurm signal every rank, and kill the rest as soon as one ends. Rank 0 needs a moment to write. */
@@ -97,7 +99,6 @@ void serve_jobs(int count, char **arguments) {
     if (order.kind == MESSAGE_JOB) run_job(&self, &order);
   }
   free(self.inputs);
-  des_experiment_free(self.experiment);
   des_model_free(self.model);
   options_free(&self.options);
 }

@@ -1,9 +1,10 @@
 #include "cli/options/help.h"
 
-#include "cli/options/options.h"
+#include "cli/options/flags.h"
 #include "cli/output/labels.h"
 #include "cli/text/columns.h"
 #include "cli/text/number.h"
+#include "cli/text/text.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -17,7 +18,7 @@ exit_status help_write_version(output *out) {
 }
 
 exit_status help_write_options(output *out) {
-  options_write_help(output_begin(out));
+  flags_write_help(output_begin(out));
   return commit(out);
 }
 
@@ -45,8 +46,9 @@ exit_status help_write_model(const des_model *model, output *out) {
   }
   double duration = des_model_duration(model);
   add_row(&table, text_copy("  --replications"), text_format("%" PRIu64, des_model_replications(model)));
-  add_row(&table, text_copy("  --duration"), text_copy(isinf(duration) ? "none" : number_exact(duration).text));
-  add_row(&table, text_copy("  --warmup"), text_copy(number_exact(des_model_warmup(model)).text));
+  add_row(&table, text_copy("  --duration"), text_copy(isinf(duration) ? "none" : des_number_exact(duration).text));
+  add_row(&table, text_copy("  --warmup"),
+          text_copy(des_model_has_auto_warmup(model) ? "auto" : des_number_exact(des_model_warmup(model)).text));
   add_row(&table, text_copy("  --seed"), text_format("%" PRIu64, des_model_seed(model)));
   columns_write(&table, stream);
   return commit(out);

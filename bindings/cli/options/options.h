@@ -1,9 +1,10 @@
-/* The command line. To add an option, add a field here and a row to the table in options.c. */
+/* The command line. An option of the command's own is a field here and a row in flags.c; the plan has its own table. */
 #ifndef DES_CLI_OPTIONS_OPTIONS_H
 #define DES_CLI_OPTIONS_OPTIONS_H
 
 #include "cli/run/trace.h"
 #include "cli/text/text.h"
+#include "experiment/plan.h"
 
 #include <desrun/host.h>
 
@@ -19,7 +20,7 @@ typedef struct options {
 
   text_list params;
   const char *scenarios;
-  des_experiment_options experiment;
+  des_plan plan; /* as given */
   uint64_t jobs;
 
   output_format format;
@@ -44,7 +45,6 @@ typedef struct options {
 
   bool help, version;
 
-  text_list owned; /* texts that came from elsewhere */
 } options;
 
 /* False, having said why, for bad usage. Free the options either way. */
@@ -53,7 +53,5 @@ void options_free(options *chosen);
 
 /* False, having said why, if -p is given what an option sets, such as the duration. */
 bool options_suit_model(const options *chosen, const des_model *model);
-
-void options_write_help(FILE *out);
 
 #endif

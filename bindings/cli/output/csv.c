@@ -7,23 +7,23 @@
 #include <stdlib.h>
 
 static void put_header(FILE *out, const results *found) {
-  const des_experiment_options *experiment = &found->options->experiment;
-  put_csv_scenario_headings(out, found->grid,
+  const des_plan *plan = found->plan;
+  put_csv_scenario_headings(out, found->scenarios,
                             "result,mean,half_width,n,theory,disagrees,warmup,partial,difference,"
                             "difference_half_width,pairs,replication,batch,value");
-  if (experiment->keep_values)
+  if (plan->keep_values)
     fprintf(out, "%s,result,value,partial\n", results_unit(found));
   else
     fprintf(out, "result,mean,half_width,n,theory,disagrees,warmup,partial%s\n",
-            experiment->compare ? ",difference,difference_half_width,pairs" : "");
+            plan->compare ? ",difference,difference_half_width,pairs" : "");
 }
 
 static void add_truth(FILE *out, bool value) { fputs(value ? ",true" : ",false", out); }
 
 static void put_estimates(FILE *out, const results *found, size_t scenario, const char *lead) {
-  for (size_t i = 0; i < found->names.count; i++) {
-    const des_estimate *estimate = results_estimate(found, scenario, i);
-    if (!estimate) continue;
+  const shown_result *shown;
+  for (size_t i = 0; (shown = results_shown(found, scenario, i)); i++) {
+    const des_estimate *estimate = shown->estimate;
     fputs(lead, out);
     put_csv_text(out, estimate->name);
     add_csv_number(out, estimate->mean);
@@ -35,8 +35,8 @@ static void put_estimates(FILE *out, const results *found, size_t scenario, cons
     else
       add_truth(out, estimate->disagrees);
     add_csv_number(out, results_scenario(found, scenario)->warmup);
-    add_truth(out, found->scenario_partial[scenario]);
-    if (found->options->experiment.compare) {
+    add_truth(out, !results_scenario(found, scenario)->complete);
+    if (found->plan->compare) {
       add_csv_number(out, estimate->difference);
       add_csv_number(out, estimate->difference_half_width);
       add_csv_number(out, isnan(estimate->difference) ? NAN : (double)estimate->pairs);
@@ -48,13 +48,14 @@ static void put_estimates(FILE *out, const results *found, size_t scenario, cons
 static void put_values(FILE *out, const results *found, size_t index, const char *lead) {
   const des_scenario *scenario = results_scenario(found, index);
   for (size_t value = 0; value < scenario->value_count; value++) {
-    for (size_t i = 0; i < found->names.count; i++) {
-      const des_estimate *estimate = results_estimate(found, index, i);
-      if (!estimate || isnan(estimate->values[value])) continue;
+    const shown_result *shown;
+    for (size_t i = 0; (shown = results_shown(found, index, i)); i++) {
+      const des_estimate *estimate = shown->estimate;
+      if (isnan(estimate->values[value])) continue;
       fprintf(out, "%s%" PRIu64 ",", lead, scenario->value_numbers[value]);
       put_csv_text(out, estimate->name);
       add_csv_number(out, estimate->values[value]);
-      add_truth(out, found->scenario_partial[index]);
+      add_truth(out, !results_scenario(found, index)->complete);
       fputc('\n', out);
     }
   }
@@ -62,11 +63,11 @@ static void put_values(FILE *out, const results *found, size_t index, const char
 
 void write_csv(const results *found, FILE *out) {
   put_header(out, found);
-  for (size_t i = 0; i < found->grid->scenario_count; i++) {
+  for (size_t i = 0; i < found->summary->scenario_count; i++) {
     text_builder cells;
-    put_csv_scenario(text_start(&cells), found->grid, i);
+    put_csv_scenario(text_start(&cells), found->scenarios, i);
     char *lead = text_finish(&cells);
-    (found->options->experiment.keep_values ? put_values : put_estimates)(out, found, i, lead);
+    (found->plan->keep_values ? put_values : put_estimates)(out, found, i, lead);
     free(lead);
   }
 }

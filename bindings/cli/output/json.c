@@ -2,13 +2,23 @@
 
 #include "cli/output/results.h"
 #include "cli/text/number.h"
+#include "experiment/document.h"
 
 #include <inttypes.h>
 #include <jansson.h>
 #include <math.h>
 #include <stdlib.h>
 
+static bool needs_no_escape(const char *text) {
+  while (*text >= ' ' && *text <= '~' && *text != '"' && *text != '\\') text++;
+  return !*text;
+}
+
 void put_json_text(FILE *out, const char *text) {
+  if (needs_no_escape(text)) {
+    fprintf(out, "\"%s\"", text);
+    return;
+  }
   char *valid = text_as_utf8(text);
   json_t *string = allocated(json_string(valid));
   json_dumpf(string, out, JSON_ENCODE_ANY);
@@ -37,109 +47,66 @@ void put_json_value(FILE *out, des_value value) {
   }
 }
 
-static void put_number_after(FILE *out, const char *lead, double number) {
-  fputs(lead, out);
-  put_json_number(out, number);
+enum { MOST_DEPTH = 16, INDENT = 2 };
+
+typedef struct json_writer {
+  const results *found;
+  FILE *out;
+  int depth;
+  struct level {
+    des_shape shape;
+    bool has_items;
+  } levels[MOST_DEPTH];
+} json_writer;
+
+static bool is_list(des_shape shape) { return shape == DES_LIST || shape == DES_SHORT_LIST; }
+
+/* What stands inside a bracket, and after a comma. */
+static void put_gap(const json_writer *self, des_shape shape, bool after_comma) {
+  if (shape == DES_RECORD || shape == DES_LIST)
+    fprintf(self->out, "\n%*s", INDENT * self->depth, "");
+  else if (shape == DES_SHORT_RECORD || after_comma)
+    fputc(' ', self->out);
 }
 
-static void put_text_after(FILE *out, const char *lead, const char *text) {
-  fputs(lead, out);
-  put_json_text(out, text);
+static void begin_item(json_writer *self, const char *key) {
+  struct level *level = &self->levels[self->depth];
+  if (level->has_items) fputc(',', self->out);
+  put_gap(self, level->shape, level->has_items);
+  level->has_items = true;
+  if (!key) return;
+  put_json_text(self->out, key);
+  fputs(": ", self->out);
 }
 
-static void open_interval(FILE *out, double mean, double half_width, uint64_t n) {
-  put_number_after(out, "{ \"mean\": ", mean);
-  put_number_after(out, ", \"half_width\": ", half_width);
-  fprintf(out, ", \"n\": %" PRIu64, n);
+static void open_bracket(void *context, const char *key, des_shape shape) {
+  json_writer *self = context;
+  if (self->depth) begin_item(self, key);
+  fputc(is_list(shape) ? '[' : '{', self->out);
+  self->levels[++self->depth] = (struct level){shape, false};
 }
 
-static void put_estimate(FILE *out, const des_estimate *estimate, size_t value_count) {
-  open_interval(out, estimate->mean, estimate->half_width, estimate->n);
-  if (!isnan(estimate->theory)) {
-    put_number_after(out, ", \"theory\": ", estimate->theory);
-    fprintf(out, ", \"disagrees\": %s", truth(estimate->disagrees));
-  }
-  if (!isnan(estimate->difference)) {
-    fputs(", \"difference\": ", out);
-    open_interval(out, estimate->difference, estimate->difference_half_width, estimate->pairs);
-    fputs(" }", out);
-  }
-  if (estimate->values) {
-    fputs(", \"values\": [", out);
-    for (size_t i = 0; i < value_count; i++) put_number_after(out, i ? ", " : "", estimate->values[i]);
-    fputs("]", out);
-  }
-  fputs(" }", out);
+static void close_bracket(void *context) {
+  json_writer *self = context;
+  struct level level = self->levels[self->depth--];
+  if (level.has_items) put_gap(self, level.shape, false);
+  fputc(is_list(level.shape) ? ']' : '}', self->out);
 }
 
-static void put_params(FILE *out, const scenario_grid *grid, size_t scenario) {
-  fputs("      \"params\": {", out);
-  for (size_t i = 0; i < grid->param_count; i++) {
-    des_param param = grid_param(grid, scenario, i);
-    put_text_after(out, i ? ", " : " ", param.name);
-    fputs(": ", out);
-    put_json_value(out, param.value);
-  }
-  fputs(grid->param_count ? " }" : "}", out);
+static void put_item(void *context, const char *key, des_value value) {
+  json_writer *self = context;
+  begin_item(self, key);
+  put_json_value(self->out, value);
 }
 
-static void put_results(FILE *out, const results *found, size_t scenario) {
-  size_t written = 0;
-  fputs(",\n      \"results\": {", out);
-  for (size_t i = 0; i < found->names.count; i++) {
-    const des_estimate *estimate = results_estimate(found, scenario, i);
-    if (!estimate) continue;
-    put_text_after(out, written++ ? ",\n        " : "\n        ", estimate->name);
-    fputs(": ", out);
-    put_estimate(out, estimate, results_scenario(found, scenario)->value_count);
-  }
-  fputs(written ? "\n      }" : "}", out);
-}
-
-/* Warnings come by scenario, so `next` walks through them once. */
-static void put_warnings(FILE *out, const des_summary *summary, size_t scenario, size_t *next) {
-  size_t written = 0;
-  fputs(",\n      \"warnings\": [", out);
-  for (const des_warning *warning; (warning = des_summary_warning(summary, *next)); ++*next) {
-    if (warning->scenario != scenario) break;
-    fputs(written++ ? ",\n" : "\n", out);
-    put_text_after(out, "        { \"kind\": ", warning->kind);
-    put_text_after(out, ", \"text\": ", warning->text);
-    fputs(" }", out);
-  }
-  fputs(written ? "\n      ]" : "]", out);
-}
-
-static void put_run(FILE *out, const results *found, size_t index) {
-  const des_scenario *scenario = results_scenario(found, index);
-  fprintf(out, ",\n      \"replications\": %" PRIu64, scenario->replications);
-  if (scenario->batches) fprintf(out, ",\n      \"batches\": %" PRIu64, scenario->batches);
-  fprintf(out, ",\n      \"events\": %" PRIu64, scenario->events);
-  put_number_after(out, ",\n      \"warmup\": ", scenario->warmup);
-  fprintf(out, ",\n      \"partial\": %s", truth(found->scenario_partial[index]));
-  if (!found->options->experiment.keep_values) return;
-  fputs(",\n      \"value_numbers\": [", out);
-  for (size_t i = 0; i < scenario->value_count; i++)
-    fprintf(out, "%s%" PRIu64, i ? ", " : "", scenario->value_numbers[i]);
-  fputs("]", out);
+static const des_estimate *next_shown(void *context, size_t scenario, size_t index) {
+  const shown_result *shown = results_shown(((json_writer *)context)->found, scenario, index);
+  return shown ? shown->estimate : NULL;
 }
 
 void write_json(const results *found, FILE *out) {
-  const des_summary *summary = found->summary;
-  fprintf(out, "{\n  \"format\": %d", JSON_FORMAT);
-  put_text_after(out, ",\n  \"model\": ", found->model_name);
-  fprintf(out, ",\n  \"seed\": %" PRIu64, summary->seed);
-  put_number_after(out, ",\n  \"confidence\": ", summary->confidence);
-  put_number_after(out, ",\n  \"duration\": ", isinf(summary->duration) ? NAN : summary->duration);
-  fprintf(out, ",\n  \"partial\": %s,\n  \"scenarios\": [", truth(found->partial));
-  size_t next_warning = 0;
-  for (size_t i = 0; i < summary->scenario_count; i++) {
-    fputs(i ? ",\n    {\n" : "\n    {\n", out);
-    put_params(out, found->grid, i);
-    put_run(out, found, i);
-    put_results(out, found, i);
-    put_warnings(out, summary, i, &next_warning);
-    fputs("\n    }", out);
-  }
-  fputs("\n  ]\n}\n", out);
+  json_writer self = {.found = found, .out = out};
+  des_write_document(found->experiment, found->summary,
+                     &(des_document_writer){open_bracket, close_bracket, put_item, next_shown, &self});
+  fputc('\n', out);
 }

@@ -5,9 +5,6 @@
 #include <desrun/host.h>
 #include <stdio.h>
 
-/* The "format" field of every document. Fields may be added without changing it. */
-enum { JSON_FORMAT = 1 };
-
 void put_json_text(FILE *out, const char *text);
 
 /* NaN is null. JSON has no infinities, so they are the strings "Infinity" and "-Infinity". */

@@ -7,39 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-scenario_grid grid_of(const des_model *model, const des_experiment *experiment) {
-  size_t count;
-  const des_param *params = des_model_params(model, &count);
-  scenario_grid grid = {experiment, des_experiment_scenario_count(experiment), 0, new_array(count, sizeof(size_t))};
-  for (size_t i = 0; i < count; i++)
-    if (params[i].value.type != DES_TYPE_OTHER) grid.indexes[grid.param_count++] = i;
-  return grid;
-}
-
-void grid_free(scenario_grid *grid) {
-  free(grid->indexes);
-  *grid = (scenario_grid){0};
-}
-
-des_param grid_param(const scenario_grid *grid, size_t scenario, size_t param) {
-  return des_experiment_param(grid->experiment, scenario, grid->indexes[param]);
-}
-
-bool grid_varies(const scenario_grid *grid, size_t param) {
-  return des_experiment_param_varies(grid->experiment, grid->indexes[param]);
-}
-
-bool grid_is_given(const scenario_grid *grid, size_t param) {
-  return des_experiment_param_is_given(grid->experiment, grid->indexes[param]);
-}
-
-char *grid_label(const scenario_grid *grid, size_t scenario, label_choice choice) {
+char *scenario_label(const des_scenarios *scenarios, size_t scenario, label_choice choice) {
   text_builder label;
   FILE *out = text_start(&label);
   const char *separator = "";
-  for (size_t i = 0; i < grid->param_count; i++) {
-    if (choice != LABEL_ALL && grid_varies(grid, i) != (choice == LABEL_VARYING)) continue;
-    des_param param = grid_param(grid, scenario, i);
+  for (size_t i = 0; i < scenarios->factor_count; i++) {
+    if (choice != LABEL_ALL && scenarios->factors[i].varies != (choice == LABEL_VARYING)) continue;
+    des_param param = des_scenario_param(scenarios, scenario, i);
     char *value = value_literal(param.value);
     fprintf(out, "%s%s=%s", separator, param.name, value);
     free(value);
@@ -51,7 +25,7 @@ char *grid_label(const scenario_grid *grid, size_t scenario, label_choice choice
 char *value_text(des_value value) {
   switch (value.type) {
   case DES_TYPE_NIL: return text_copy("nil");
-  case DES_TYPE_NUMBER: return text_copy(number_exact(value.number).text);
+  case DES_TYPE_NUMBER: return text_copy(des_number_exact(value.number).text);
   case DES_TYPE_INTEGER: return text_format("%" PRId64, value.integer);
   case DES_TYPE_BOOLEAN: return text_copy(value.boolean ? "true" : "false");
   default: return text_copy(value.string);

@@ -3,30 +3,8 @@
 #include "cli/text/console.h"
 
 #include <fnmatch.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
-
-static int compare_names(const void *a, const void *b) { return strcmp(a, b); }
-static void leave(void *name) { (void)name; }
-
-/* Adds the name unless the tree has seen it. */
-static void add_once(text_list *names, void **seen, const char *name) {
-  if (tfind(name, seen, compare_names)) return;
-  list_take(names, text_copy(name));
-  allocated(tsearch(names->items[names->count - 1], seen, compare_names));
-}
-
-static text_list all_names(const des_summary *summary) {
-  text_list names = {0};
-  void *seen = NULL;
-  const des_estimate *estimate;
-  for (size_t scenario = 0; scenario < summary->scenario_count; scenario++)
-    for (size_t i = 0; (estimate = des_summary_result(summary, scenario, i)); i++)
-      if (estimate->n > 0) add_once(&names, &seen, estimate->name);
-  tdestroy(seen, leave);
-  return names;
-}
 
 bool name_matches(const char *pattern, const char *name) {
   size_t length = strlen(pattern);
@@ -51,58 +29,115 @@ bool results_can_show(const text_list *patterns, const text_list *names) {
   return true;
 }
 
-/* The run is over by now, so rather than show nothing, this keeps all. */
-static void keep_chosen(text_list *names, const text_list *patterns) {
-  text_list chosen = {0};
-  void *seen = NULL;
-  for (size_t i = 0; i < patterns->count; i++) {
-    const char *pattern = patterns->items[i];
-    if (!matches_any(pattern, names)) console_say("warning: --show: no result \"%s\" was observed", pattern);
-    for (size_t j = 0; j < names->count; j++)
-      if (name_matches(pattern, names->items[j])) add_once(&chosen, &seen, names->items[j]);
-  }
-  tdestroy(seen, leave);
-  if (!chosen.count) return;
-  list_free(names);
-  *names = chosen;
+/* Names in order, each once. */
+typedef struct name_set {
+  text_list names;
+  des_names places; /* from 1 */
+} name_set;
+
+static size_t place_of(const name_set *set, const char *name) { return (uintptr_t)des_names_find(&set->places, name); }
+
+static void add_once(name_set *set, const char *name) {
+  if (place_of(set, name)) return;
+  list_take(&set->names, text_copy(name));
+  des_allocator allocator = des_allocator_or_default(NULL);
+  void *place = (void *)(uintptr_t)set->names.count; // NOLINT(performance-no-int-to-ptr)
+  allocated(des_names_add(&allocator, &set->places, set->names.items[set->names.count - 1], place) ? set : NULL);
 }
 
-bool results_gather(results *found, const options *chosen, const des_model *model, des_experiment *experiment,
-                    const scenario_grid *grid) {
-  *found = (results){.options = chosen, .model_name = des_model_name(model), .grid = grid};
+static void free_places(name_set *set) {
+  des_allocator allocator = des_allocator_or_default(NULL);
+  des_names_free(&allocator, &set->places);
+}
+
+static name_set all_names(const des_summary *summary) {
+  name_set all = {0};
+  const des_estimate *estimate;
+  for (size_t scenario = 0; scenario < summary->scenario_count; scenario++)
+    for (size_t i = 0; (estimate = des_summary_result(summary, scenario, i)); i++) add_once(&all, estimate->name);
+  return all;
+}
+
+/* The run is over by now, so rather than show nothing, this keeps all. */
+static void keep_chosen(name_set *all, const text_list *patterns) {
+  name_set chosen = {0};
+  for (size_t i = 0; i < patterns->count; i++) {
+    const char *pattern = patterns->items[i];
+    if (!matches_any(pattern, &all->names)) console_say("warning: --show: no result \"%s\" was observed", pattern);
+    for (size_t j = 0; j < all->names.count; j++)
+      if (name_matches(pattern, all->names.items[j])) add_once(&chosen, all->names.items[j]);
+  }
+  if (!chosen.names.count) return;
+  list_free(&all->names);
+  free_places(all);
+  *all = chosen;
+}
+
+static int by_name(const void *a, const void *b) {
+  size_t first = ((const shown_result *)a)->name, second = ((const shown_result *)b)->name;
+  return (first > second) - (first < second);
+}
+
+static void arrange(results *found, const name_set *set) {
+  size_t scenarios = found->summary->scenario_count, room = 0, count = 0;
+  for (size_t s = 0; s < scenarios; s++) room += results_scenario(found, s)->result_count;
+  found->shown = new_array(room, sizeof *found->shown);
+  found->starts = new_array(scenarios + 1, sizeof *found->starts);
+  found->traits = new_array(set->names.count, sizeof *found->traits);
+  for (size_t s = 0; s < scenarios; s++) {
+    const des_estimate *estimate;
+    for (size_t i = 0; (estimate = des_summary_result(found->summary, s, i)); i++) {
+      size_t place = place_of(set, estimate->name);
+      if (!place) continue;
+      found->shown[count++] = (shown_result){place - 1, estimate};
+      found->traits[place - 1] = des_estimate_traits(estimate);
+    }
+    found->starts[s + 1] = count;
+    qsort(found->shown + found->starts[s], count - found->starts[s], sizeof *found->shown, by_name);
+  }
+}
+
+bool results_gather(results *found, const options *chosen, des_experiment *experiment) {
+  *found = (results){
+      .options = chosen, .experiment = experiment, .plan = &experiment->plan, .scenarios = &experiment->scenarios};
   if (des_experiment_summarize(experiment, &found->summary) != DES_OK) {
     console_say("out of memory while summing up the results");
     return false;
   }
-  found->partial = found->summary->partial;
-  found->scenario_partial = new_array(grid->scenario_count, sizeof(bool));
-  for (size_t i = 0; i < grid->scenario_count; i++) {
-    const des_scenario *scenario = results_scenario(found, i);
-    found->scenario_partial[i] = !scenario->complete;
-    found->replications += scenario->replications;
-    found->events += scenario->events;
+  for (size_t i = 0; i < found->summary->scenario_count; i++) {
+    found->replications += results_scenario(found, i)->replications;
+    found->events += results_scenario(found, i)->events;
   }
-  found->names = all_names(found->summary);
-  if (chosen->show.count && found->names.count) keep_chosen(&found->names, &chosen->show);
+  name_set set = all_names(found->summary);
+  if (chosen->show.count && set.names.count) keep_chosen(&set, &chosen->show);
+  arrange(found, &set);
+  found->names = set.names;
+  free_places(&set);
   return true;
 }
 
 void results_free(results *found) {
   des_summary_free(found->summary);
-  free(found->scenario_partial);
+  free(found->shown);
+  free(found->starts);
+  free(found->traits);
   list_free(&found->names);
+}
+
+const shown_result *results_shown(const results *found, size_t scenario, size_t index) {
+  size_t at = found->starts[scenario] + index;
+  return at < found->starts[scenario + 1] ? &found->shown[at] : NULL;
+}
+
+const des_estimate *results_estimate(const results *found, size_t scenario, size_t name) {
+  size_t start = found->starts[scenario];
+  const shown_result *shown = bsearch(&(shown_result){.name = name}, found->shown + start,
+                                      found->starts[scenario + 1] - start, sizeof *shown, by_name);
+  return shown ? shown->estimate : NULL;
 }
 
 const des_scenario *results_scenario(const results *found, size_t scenario) {
   return des_summary_scenario(found->summary, scenario);
-}
-
-const des_estimate *results_estimate(const results *found, size_t scenario, size_t name) {
-  /* Most results are where the first scenario has them, which spares a search. */
-  const des_estimate *estimate = des_summary_result(found->summary, scenario, name);
-  if (!estimate || strcmp(estimate->name, found->names.items[name]) != 0)
-    estimate = des_summary_find(found->summary, scenario, found->names.items[name]);
-  return estimate && estimate->n > 0 ? estimate : NULL;
 }
 
 const char *results_unit(const results *found) { return results_scenario(found, 0)->batches ? "batch" : "replication"; }

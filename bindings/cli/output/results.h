@@ -4,21 +4,29 @@
 
 #include "cli/options/options.h"
 #include "cli/output/labels.h"
+#include "experiment/experiment.h"
+#include "experiment/summary.h"
+
+typedef struct shown_result {
+  size_t name; /* its place in `names` */
+  const des_estimate *estimate;
+} shown_result;
 
 typedef struct results {
   const options *options;
-  const char *model_name;
-  const scenario_grid *grid;
+  const des_experiment *experiment;
+  const des_plan *plan;
+  const des_scenarios *scenarios;
   const des_summary *summary;
   uint64_t replications, events; /* finished, in all scenarios */
-  bool partial;
-  bool *scenario_partial;
-  text_list names; /* the results to show: as --show orders them, else in order of creation */
+  text_list names;               /* the results to show: as --show orders them, else in order of creation */
+  des_traits *traits;            /* by name */
+  shown_result *shown;           /* by scenario, then by name */
+  size_t *starts;                /* of each scenario's part of `shown`, and then the end */
 } results;
 
 /* False, having said why, if there is no memory for a summary. Free the results either way. */
-bool results_gather(results *found, const options *chosen, const des_model *model, des_experiment *experiment,
-                    const scenario_grid *grid);
+bool results_gather(results *found, const options *chosen, des_experiment *experiment);
 void results_free(results *found);
 
 /* Whether the pattern is the name, the name of its object, or a wildcard that fits. */
@@ -31,6 +39,9 @@ const des_scenario *results_scenario(const results *found, size_t scenario);
 
 /* NULL if the scenario has no observation of the result at `name` in `names`. */
 const des_estimate *results_estimate(const results *found, size_t scenario, size_t name);
+
+/* The results that a scenario shows, in the order of `names`; NULL past the last. */
+const shown_result *results_shown(const results *found, size_t scenario, size_t index);
 
 /* "batch" or "replication": what each value of a result comes from. */
 const char *results_unit(const results *found);

@@ -16,6 +16,7 @@ typedef struct view {
   size_t scenarios;
   bool counts_differ, warmups_differ, any_varies;
   bool *has_theory, *in_columns; /* by result */
+  size_t *columns, column_count; /* the results that are in columns */
   bool marked_disagreement, marked_missing;
 } view;
 
@@ -23,19 +24,12 @@ static uint64_t sample_size(const des_scenario *scenario) {
   return scenario->batches && scenario->replications ? scenario->batches : scenario->replications;
 }
 
-static bool is_minor(const char *name) {
-  static const char *const endings[] = {".count", ".sd", ".min", ".max", ".max_length"};
-  for (size_t i = 0; i < COUNT_OF(endings); i++)
-    if (text_ends_with(name, endings[i])) return true;
-  return false;
-}
-
 enum { MINOR, ORDINARY, HAS_THEORY, WATCHED };
 
 static int interest(const view *v, size_t result) {
-  const char *name = v->found->names.items[result], *watched = v->found->options->experiment.precision_on;
+  const char *name = v->found->names.items[result], *watched = v->found->plan->precision_on;
   if (watched && strcmp(name, watched) == 0) return WATCHED;
-  return v->has_theory[result] ? HAS_THEORY : is_minor(name) ? MINOR : ORDINARY;
+  return v->has_theory[result] ? HAS_THEORY : v->found->traits[result] & DES_IS_DETAIL ? MINOR : ORDINARY;
 }
 
 /* Side by side, only a few results fit a screen. Theory takes a column of its own. */
@@ -50,22 +44,24 @@ static void choose_columns(view *v) {
       room -= needed;
     }
   }
+  for (size_t i = 0; i < v->found->names.count; i++)
+    if (v->in_columns[i]) v->columns[v->column_count++] = i;
 }
 
 static view view_of(const results *found, FILE *out) {
-  view v = {.found = found, .out = out, .scenarios = found->grid->scenario_count};
+  view v = {.found = found, .out = out, .scenarios = found->summary->scenario_count};
   v.has_theory = new_array(found->names.count, sizeof(bool));
+  v.columns = new_array(found->names.count, sizeof(size_t));
   v.in_columns = new_array(found->names.count, sizeof(bool));
   const des_scenario *first = results_scenario(found, 0);
   for (size_t s = 0; s < v.scenarios; s++) {
     v.counts_differ |= results_scenario(found, s)->replications != first->replications;
     v.warmups_differ |= s > 0 && results_scenario(found, s)->warmup != first->warmup;
-    for (size_t i = 0; i < found->names.count; i++) {
-      const des_estimate *estimate = results_estimate(found, s, i);
-      v.has_theory[i] |= estimate && !isnan(estimate->theory);
-    }
+    const shown_result *shown;
+    for (size_t i = 0; (shown = results_shown(found, s, i)); i++)
+      v.has_theory[shown->name] |= !isnan(shown->estimate->theory);
   }
-  for (size_t i = 0; i < found->grid->param_count; i++) v.any_varies |= grid_varies(found->grid, i);
+  for (size_t i = 0; i < found->scenarios->factor_count; i++) v.any_varies |= found->scenarios->factors[i].varies;
   choose_columns(&v);
   return v;
 }
@@ -80,33 +76,34 @@ static void put_heading(const view *v) {
   const results *found = v->found;
   const des_scenario *first = results_scenario(found, 0);
   const char *each = v->scenarios > 1 ? " each" : "";
-  char *fixed = grid_label(found->grid, 0, LABEL_FIXED);
-  put_line(v->out, found->model_name);
+  char *fixed = scenario_label(found->scenarios, 0, LABEL_FIXED);
+  put_line(v->out, found->experiment->outline.name);
   put_line(v->out, fixed);
   free(fixed);
 
   if (v->scenarios > 1) fprintf(v->out, "%s scenarios, ", number_grouped(v->scenarios).text);
   if (first->batches)
     fprintf(v->out, "one run%s in %s batches", each, number_grouped(first->batches).text);
-  else if (found->options->experiment.replication)
-    fprintf(v->out, "replication %llu", (unsigned long long)found->options->experiment.replication);
+  else if (found->plan->replication)
+    fprintf(v->out, "replication %llu", (unsigned long long)found->plan->replication);
   else if (v->counts_differ)
     fprintf(v->out, "%s replication%s in all", number_grouped(found->replications).text, plural(found->replications));
   else
     fprintf(v->out, "%s replication%s%s", number_grouped(first->replications).text, plural(first->replications), each);
-  if (isfinite(found->summary->duration)) fprintf(v->out, ", duration %s", number_exact(found->summary->duration).text);
-  if (!v->warmups_differ && (first->warmup > 0 || found->options->experiment.auto_warmup))
-    fprintf(v->out, ", warm-up %s%s", number_exact(first->warmup).text,
-            found->options->experiment.auto_warmup ? " (chosen by MSER-5)" : "");
+  if (isfinite(found->summary->duration))
+    fprintf(v->out, ", duration %s", des_number_exact(found->summary->duration).text);
+  if (!v->warmups_differ && (first->warmup > 0 || des_plan_chooses_warmup(found->plan)))
+    fprintf(v->out, ", warm-up %s%s", des_number_exact(first->warmup).text,
+            des_plan_chooses_warmup(found->plan) ? " (chosen by MSER-5)" : "");
   fprintf(v->out, ", seed %llu, %s event%s\n", (unsigned long long)found->summary->seed,
           number_grouped(found->events).text, plural(found->events));
   if (first->batches) fputs("Counts, minima and maxima are those of one batch\n", v->out);
-  if (found->partial) fputs("PARTIAL: the run did not finish, so these are partial results\n", v->out);
+  if (found->summary->partial) fputs("PARTIAL: the run did not finish, so these are partial results\n", v->out);
   fputc('\n', v->out);
 }
 
 static void add_interval(columns *table, double mean, double half_width, const char *marks) {
-  char text[sizeof(number_text) + 16];
+  char text[sizeof(des_number_text) + 16];
   columns_add(table, ALIGN_POINT, isnan(mean) ? "-" : number_rounded(mean, half_width).text);
   if (isnan(half_width))
     snprintf(text, sizeof text, "%s", marks + (*marks == ' '));
@@ -159,24 +156,22 @@ static void put_results(view *v) {
   free(interval);
 }
 
-static bool is_numeric(des_value value) { return value.type == DES_TYPE_NUMBER || value.type == DES_TYPE_INTEGER; }
-
 static void add_scenario_headings(const view *v, columns *table) {
   if (v->scenarios > 1 && !v->any_varies) columns_add(table, ALIGN_RIGHT, "scenario");
-  for (size_t i = 0; i < v->found->grid->param_count; i++) {
-    des_param param = grid_param(v->found->grid, 0, i);
-    if (grid_varies(v->found->grid, i))
-      columns_add(table, is_numeric(param.value) ? ALIGN_RIGHT : ALIGN_LEFT, param.name);
+  for (size_t i = 0; i < v->found->scenarios->factor_count; i++) {
+    des_param param = des_scenario_param(v->found->scenarios, 0, i);
+    if (v->found->scenarios->factors[i].varies)
+      columns_add(table, des_is_numeric(param.value.type) ? ALIGN_RIGHT : ALIGN_LEFT, param.name);
   }
 }
 
 static void add_scenario(const view *v, columns *table, size_t scenario) {
   if (v->scenarios > 1 && !v->any_varies) columns_add(table, ALIGN_RIGHT, number_grouped(scenario + 1).text);
-  for (size_t i = 0; i < v->found->grid->param_count; i++) {
-    if (!grid_varies(v->found->grid, i)) continue;
-    des_value value = grid_param(v->found->grid, scenario, i).value;
+  for (size_t i = 0; i < v->found->scenarios->factor_count; i++) {
+    if (!v->found->scenarios->factors[i].varies) continue;
+    des_value value = des_scenario_param(v->found->scenarios, scenario, i).value;
     char *text = value_text(value);
-    columns_add(table, is_numeric(value) ? ALIGN_POINT : ALIGN_LEFT, text);
+    columns_add(table, des_is_numeric(value.type) ? ALIGN_POINT : ALIGN_LEFT, text);
     free(text);
   }
 }
@@ -197,10 +192,10 @@ static void put_sweep(view *v) {
     add_scenario(v, &table, s);
     if (v->counts_differ) columns_add(&table, ALIGN_RIGHT, number_grouped(scenario->replications).text);
     if (v->warmups_differ)
-      columns_add(&table, ALIGN_POINT, isnan(scenario->warmup) ? "-" : number_exact(scenario->warmup).text);
-    for (size_t i = 0; i < names->count; i++)
-      if (v->in_columns[i]) add_estimate(v, &table, s, i, v->has_theory[i]);
-    if (v->found->scenario_partial[s]) columns_add(&table, ALIGN_LEFT, "partial");
+      columns_add(&table, ALIGN_POINT, isnan(scenario->warmup) ? "-" : des_number_exact(scenario->warmup).text);
+    for (size_t c = 0; c < v->column_count; c++)
+      add_estimate(v, &table, s, v->columns[c], v->has_theory[v->columns[c]]);
+    if (!results_scenario(v->found, s)->complete) columns_add(&table, ALIGN_LEFT, "partial");
     columns_end_row(&table);
   }
   columns_write(&table, v->out);
@@ -217,9 +212,8 @@ static void put_differences(const view *v) {
   columns_end_row(&table);
   for (size_t s = 1; s < v->scenarios; s++) {
     add_scenario(v, &table, s);
-    for (size_t i = 0; i < names->count; i++) {
-      if (!v->in_columns[i]) continue;
-      const des_estimate *estimate = results_estimate(v->found, s, i);
+    for (size_t c = 0; c < v->column_count; c++) {
+      const des_estimate *estimate = results_estimate(v->found, s, v->columns[c]);
       double difference = estimate ? estimate->difference : NAN,
              width = estimate ? estimate->difference_half_width : NAN;
       any_marked |= fabs(difference) > width;
@@ -244,10 +238,9 @@ static void put_values(const view *v) {
     const des_scenario *scenario = results_scenario(v->found, s);
     for (size_t row = 0; row < scenario->value_count; row++) {
       add_scenario(v, &table, s);
-      columns_add(&table, ALIGN_RIGHT, number_exact((double)scenario->value_numbers[row]).text);
-      for (size_t i = 0; i < names->count; i++) {
-        if (!v->in_columns[i]) continue;
-        const des_estimate *estimate = results_estimate(v->found, s, i);
+      columns_add(&table, ALIGN_RIGHT, des_number_exact((double)scenario->value_numbers[row]).text);
+      for (size_t c = 0; c < v->column_count; c++) {
+        const des_estimate *estimate = results_estimate(v->found, s, v->columns[c]);
         bool known = estimate && !isnan(estimate->values[row]);
         columns_add(&table, ALIGN_POINT, known ? number_rounded(estimate->values[row], NAN).text : "-");
       }
@@ -276,7 +269,7 @@ static void put_left_out(const view *v) {
 }
 
 static void put_footnotes(const view *v) {
-  bool explains_interval = v->scenarios > 1 && !v->found->options->experiment.replication;
+  bool explains_interval = v->scenarios > 1 && !v->found->plan->replication;
   if (explains_interval || v->marked_disagreement || v->marked_missing) fputc('\n', v->out);
   if (explains_interval)
     fprintf(v->out, "Means ± the half-width of their %s%% confidence interval.\n",
@@ -289,7 +282,7 @@ static void put_footnotes(const view *v) {
 }
 
 void write_table(const results *found, FILE *out) {
-  const des_experiment_options *experiment = &found->options->experiment;
+  const des_plan *plan = found->plan;
   view v = view_of(found, out);
   put_heading(&v);
   if (found->names.count == 0) {
@@ -297,10 +290,11 @@ void write_table(const results *found, FILE *out) {
   } else {
     (v.scenarios > 1 ? put_sweep : put_results)(&v);
     put_footnotes(&v);
-    if (experiment->compare && v.scenarios > 1) put_differences(&v);
-    if (experiment->keep_values) put_values(&v);
-    if (v.scenarios > 1 || experiment->keep_values) put_left_out(&v);
+    if (plan->compare && v.scenarios > 1) put_differences(&v);
+    if (plan->keep_values) put_values(&v);
+    if (v.scenarios > 1 || plan->keep_values) put_left_out(&v);
   }
   free(v.has_theory);
   free(v.in_columns);
+  free(v.columns);
 }

@@ -14,12 +14,12 @@ typedef struct merged {
   size_t scenarios[MOST_LABELS], count;
 } merged;
 
-static void show(const scenario_grid *grid, const merged *warning) {
+static void show(const des_scenarios *scenarios, const merged *warning) {
   text_builder line;
   FILE *out = text_start(&line);
-  bool labelled = warning->count < grid->scenario_count;
+  bool labelled = warning->count < scenarios->count;
   for (size_t i = 0; labelled && i < warning->count && i < MOST_LABELS; i++) {
-    char *label = grid_label(grid, warning->scenarios[i], LABEL_VARYING);
+    char *label = scenario_label(scenarios, warning->scenarios[i], LABEL_VARYING);
     fputs(i ? "; " : "", out);
     if (*label)
       fputs(label, out);
@@ -38,7 +38,7 @@ void warnings_show_early(const des_warning *warning, void *context) {
   warnings *shown = context;
   if (shown->early_shown == MOST_EARLY) return;
   shown->early_shown++;
-  show(shown->grid, &(merged){warning->text, {warning->scenario}, 1});
+  show(shown->scenarios, &(merged){warning->text, {warning->scenario}, 1});
 }
 
 void warnings_show_rest(const warnings *shown, const des_summary *summary) {
@@ -57,7 +57,7 @@ void warnings_show_rest(const warnings *shown, const des_summary *summary) {
     if (same->count < MOST_LABELS) same->scenarios[same->count] = warning->scenario;
     same->count++;
   }
-  for (size_t i = 0; i < count; i++) show(shown->grid, &texts[i]);
+  for (size_t i = 0; i < count; i++) show(shown->scenarios, &texts[i]);
   if (left_out)
     console_say("%s more warning%s; --format json lists them all", number_grouped(left_out).text, plural(left_out));
 }

@@ -4,10 +4,12 @@
 
 #include "cli/output/labels.h"
 
+#include <desrun/host.h>
+
 #include <stdatomic.h>
 
 typedef struct warnings {
-  const scenario_grid *grid;
+  const des_scenarios *scenarios;
   atomic_size_t early_shown;
 } warnings;
 

@@ -35,19 +35,20 @@ bool logs_share_stream(const logs *open, const output *other) {
   return false;
 }
 
-void logs_begin(logs *open, const scenario_grid *grid) {
+void logs_begin(logs *open, const des_scenarios *scenarios) {
   for (log_kind kind = 0; kind < LOG_KINDS; kind++) {
     if (!open->files[kind].name) continue;
     FILE *out = output_begin(&open->files[kind]);
-    put_csv_scenario_headings(out, grid, ALL_COLUMNS);
+    put_csv_scenario_headings(out, scenarios, ALL_COLUMNS);
     fprintf(out, "%s\n", kinds[kind].columns);
   }
 }
 
-void logs_begin_scenario(logs *open, const scenario_grid *grid, size_t scenario, uint64_t replication, double warmup) {
+void logs_begin_scenario(logs *open, const des_scenarios *scenarios, size_t scenario, uint64_t replication,
+                         double warmup) {
   text_builder lead;
   FILE *out = text_start(&lead);
-  put_csv_scenario(out, grid, scenario);
+  put_csv_scenario(out, scenarios, scenario);
   fprintf(out, "%" PRIu64 ",", replication);
   put_csv_number(out, warmup);
   free(open->lead);

@@ -19,8 +19,9 @@ const char *log_option(log_kind kind);
 bool logs_wanted(const logs *open);
 bool logs_share_stream(const logs *open, const output *other);
 
-void logs_begin(logs *open, const scenario_grid *grid);
-void logs_begin_scenario(logs *open, const scenario_grid *grid, size_t scenario, uint64_t replication, double warmup);
+void logs_begin(logs *open, const des_scenarios *scenarios);
+void logs_begin_scenario(logs *open, const des_scenarios *scenarios, size_t scenario, uint64_t replication,
+                         double warmup);
 
 /* A row of --series or --observations, and one of --visits. They fail with DES_ERROR_FILE. */
 des_status log_moment(logs *open, log_kind kind, const char *name, double time, double value);

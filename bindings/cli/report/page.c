@@ -1,6 +1,6 @@
 /* --report: the template, with its styles, scripts and data put in. Users' text reaches the page only as JSON, and the
  * scripts only ever make text nodes of it. */
-#include "cli/report/exhibits.h"
+#include "cli/report/page.h"
 
 #include "cli/run/repeat.h"
 #include "cli/text/number.h"
@@ -109,7 +109,7 @@ static json_t *plots_of(const des_recording *recording) {
 
 /* Scenarios */
 
-static const des_recording *recording_of(const exhibits *shown, size_t scenario) {
+static const des_recording *recording_of(const records *shown, size_t scenario) {
   for (size_t i = 0; shown && i < shown->plot_count; i++)
     if (shown->plots[i].scenario == scenario) return shown->plots[i].recording;
   return NULL;
@@ -118,15 +118,14 @@ static const des_recording *recording_of(const exhibits *shown, size_t scenario)
 static json_t *scenario_of(const results *found, size_t index, const des_recording *recording) {
   const des_scenario *scenario = results_scenario(found, index);
   json_t *params = json_array(), *estimates = json_array();
-  for (size_t i = 0; i < found->grid->param_count; i++) {
-    des_value value = grid_param(found->grid, index, i).value;
+  for (size_t i = 0; i < found->scenarios->factor_count; i++) {
+    des_value value = des_scenario_param(found->scenarios, index, i).value;
     bool is_numeric = value.type == DES_TYPE_NUMBER || value.type == DES_TYPE_INTEGER;
     append(params, json_pack("{so so}", "text", taken_text(value_text(value)), "number",
                              number(is_numeric ? value.number : NAN)));
   }
   for (size_t i = 0; i < found->names.count; i++) append(estimates, estimate_of(results_estimate(found, index, i)));
-  json_t *made =
-      json_pack("{so so sb}", "params", params, "results", estimates, "partial", found->scenario_partial[index]);
+  json_t *made = json_pack("{so so sb}", "params", params, "results", estimates, "partial", !scenario->complete);
   set(made, "number", number((double)index + 1));
   set(made, "replications", number((double)scenario->replications));
   set(made, "batches", number((double)scenario->batches));
@@ -135,9 +134,9 @@ static json_t *scenario_of(const results *found, size_t index, const des_recordi
   return made;
 }
 
-static json_t *scenarios_of(const exhibits *shown, const results *found) {
+static json_t *scenario_list(const records *shown, const results *found) {
   json_t *scenarios = json_array();
-  for (size_t i = 0; i < found->grid->scenario_count; i++) {
+  for (size_t i = 0; i < found->summary->scenario_count; i++) {
     const des_recording *recording = recording_of(shown, i);
     if (i < MOST_SCENARIOS || recording) append(scenarios, scenario_of(found, i, recording));
   }
@@ -152,11 +151,15 @@ static des_status add_input(const des_input *input, void *inputs) {
 }
 
 static void add_lists(json_t *data, const results *found, const des_model *model) {
-  json_t *params = json_array(), *names = json_array(), *warnings = json_array(), *inputs = json_array();
-  for (size_t i = 0; i < found->grid->param_count; i++)
-    append(params, json_pack("{so sb}", "name", text(grid_param(found->grid, 0, i).name), "varies",
-                             grid_varies(found->grid, i)));
-  for (size_t i = 0; i < found->names.count; i++) append(names, text(found->names.items[i]));
+  json_t *params = json_array(), *names = json_array(), *details = json_array(), *warnings = json_array(),
+         *inputs = json_array();
+  for (size_t i = 0; i < found->scenarios->factor_count; i++)
+    append(params, json_pack("{so sb}", "name", text(des_scenario_param(found->scenarios, 0, i).name), "varies",
+                             found->scenarios->factors[i].varies));
+  for (size_t i = 0; i < found->names.count; i++) {
+    append(names, text(found->names.items[i]));
+    append(details, json_boolean(found->traits[i] & DES_IS_DETAIL));
+  }
   const des_warning *warning;
   for (size_t i = 0; (warning = des_summary_warning(found->summary, i)); i++)
     append(warnings,
@@ -164,28 +167,28 @@ static void add_lists(json_t *data, const results *found, const des_model *model
   if (found->options->model) allocated(des_model_inputs(model, add_input, inputs) == DES_OK ? inputs : NULL);
   set(data, "params", params);
   set(data, "names", names);
+  set(data, "details", details);
   set(data, "warnings", warnings);
   set(data, "inputs", inputs);
 }
 
-static json_t *data_of(const exhibits *shown, const results *found, const des_model *model) {
+static json_t *data_of(const records *shown, const results *found, const des_model *model) {
   const options *chosen = found->options;
-  json_t *data =
-      json_pack("{sb sb sb sb sb}", "partial", found->partial, "recorded", shown != NULL, "stored", !chosen->model,
-                "chosen", chosen->show.count > 0, "alone", chosen->experiment.replication > 0);
-  set(data, "model", text(found->model_name));
+  json_t *data = json_pack("{sb sb sb sb sb}", "partial", found->summary->partial, "recorded", shown != NULL, "stored",
+                           !chosen->model, "chosen", chosen->show.count > 0, "alone", found->plan->replication > 0);
+  set(data, "model", text(found->experiment->outline.name));
   set(data, "version", text(des_version()));
   set(data, "command", taken_text(repeat_command(chosen)));
   /* As text, since JavaScript's numbers do not hold them all. */
   set(data, "seed", taken_text(text_format("%" PRIu64, found->summary->seed)));
-  set(data, "replication", taken_text(text_format("%" PRIu64, recorded_replication(chosen))));
+  set(data, "replication", taken_text(text_format("%" PRIu64, recorded_replication(found->plan))));
   set(data, "confidence", text(number_percent(found->summary->confidence).text));
   set(data, "duration", number(found->summary->duration));
   set(data, "events", number((double)found->events));
-  set(data, "scenarioCount", number((double)found->grid->scenario_count));
+  set(data, "scenarioCount", number((double)found->summary->scenario_count));
   set(data, "mostPlots", number(MOST_PLOTS));
   add_lists(data, found, model);
-  set(data, "scenarios", scenarios_of(shown, found));
+  set(data, "scenarios", scenario_list(shown, found));
   return data;
 }
 
@@ -208,7 +211,7 @@ static const char *embedded(const char *name, size_t length) {
 }
 
 /* In the template, {{NAME}} stands for the file of that name, and {{data}} for the data. */
-void write_page(const exhibits *shown, const results *found, const des_model *model, FILE *out) {
+void write_page(const records *shown, const results *found, const des_model *model, FILE *out) {
   json_t *data = data_of(shown, found, model);
   const char *rest = embedded("page.html", strlen("page.html"));
   for (const char *mark; (mark = strstr(rest, "{{")); rest = strstr(mark, "}}") + 2) {

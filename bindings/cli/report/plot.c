@@ -1,5 +1,4 @@
-/* --plot: series and histograms as text. */
-#include "cli/report/exhibits.h"
+#include "cli/report/plot.h"
 
 #include "cli/text/columns.h"
 #include "cli/text/console.h"
@@ -13,12 +12,7 @@
 /* A fixed size, so that the same command gives the same bytes. It fits 80 columns. */
 enum { WIDTH = 64, MOST_ROWS = 13, MOST_BARS = 20, BAR_WIDTH = 40 };
 
-bool plot_is_named(const char *pattern, const char *name) {
-  size_t length = strlen(name);
-  return name_matches(pattern, name) || (strncmp(pattern, name, length) == 0 && strcmp(pattern + length, ".mean") == 0);
-}
-
-static number_text brief(double value) { return number_rounded(value, NAN); }
+static des_number_text brief(double value) { return number_rounded(value, NAN); }
 
 static void put_times(FILE *out, const char *text, size_t count) {
   while (count--) fputs(text, out);
@@ -79,9 +73,9 @@ static int row_of(const canvas *plot, double value) {
   return range > 0 ? (int)lround((value / 2 - plot->min / 2) / range * (row_count(plot) - 1)) : 0;
 }
 
-static number_text row_label(const canvas *plot, int row) {
+static des_number_text row_label(const canvas *plot, int row) {
   int top = row_count(plot) - 1;
-  if (top == MOST_ROWS - 1 && row % (top / 2)) return (number_text){""};
+  if (top == MOST_ROWS - 1 && row % (top / 2)) return (des_number_text){""};
   double share = top ? (double)row / top : 0;
   return brief(plot->min * (1 - share) + plot->max * share);
 }
@@ -103,7 +97,7 @@ static void put_series(FILE *out, const des_timeline *series, double warmup) {
   for (int row = 0; row < row_count(&plot); row++)
     margin = (int)fmax(margin, (double)strlen(row_label(&plot, row).text));
   for (int row = row_count(&plot) - 1; row >= 0; row--) {
-    number_text label = row_label(&plot, row);
+    des_number_text label = row_label(&plot, row);
     fprintf(out, "%*s %s", margin, label.text, *label.text ? "┤" : "│");
     put_row(out, &plot, row);
   }
@@ -133,9 +127,9 @@ static void add_bar(columns *table, char *label, uint64_t count, uint64_t talles
 }
 
 /* Six digits, unless the bins are too narrow for them. */
-static number_text edge(const des_frequencies *histogram, double value) {
+static des_number_text edge(const des_frequencies *histogram, double value) {
   bool narrow = histogram->bins[0].to - histogram->bins[0].from < 1e-4 * fabs(value);
-  return narrow && histogram->bin_count > 1 ? number_exact(value) : brief(value);
+  return narrow && histogram->bin_count > 1 ? des_number_exact(value) : brief(value);
 }
 
 static char *bin_label(const des_frequencies *histogram, des_bin bin) {
@@ -168,9 +162,9 @@ static void put_histogram(FILE *out, const des_frequencies *histogram) {
 /* Choosing */
 
 static bool put_named(FILE *out, const plotted *plots, const results *found, const char *pattern) {
-  char *label = grid_label(found->grid, plots->scenario, LABEL_VARYING), *line = text_as_line(label);
+  char *label = scenario_label(found->scenarios, plots->scenario, LABEL_VARYING), *line = text_as_line(label);
   char *subject =
-      text_format("in replication %" PRIu64 "%s%s", recorded_replication(found->options), *line ? ", " : "", line);
+      text_format("in replication %" PRIu64 "%s%s", recorded_replication(found->plan), *line ? ", " : "", line);
   const des_timeline *series;
   const des_frequencies *histogram;
   bool any = false;
@@ -192,7 +186,7 @@ static bool put_named(FILE *out, const plotted *plots, const results *found, con
   return any;
 }
 
-static void explain_missing(const exhibits *shown, const char *pattern) {
+static void explain_missing(const records *shown, const char *pattern) {
   text_builder others;
   FILE *out = text_start(&others);
   size_t count = 0;
@@ -204,7 +198,7 @@ static void explain_missing(const exhibits *shown, const char *pattern) {
   free(text);
 }
 
-bool write_plots(const exhibits *shown, const results *found, FILE *out) {
+bool write_plots(const records *shown, const results *found, FILE *out) {
   const text_list *patterns = &found->options->plots;
   bool all_found = true, any_found = false, is_cut = false;
   for (size_t i = 0; i < patterns->count; i++) {
@@ -218,8 +212,8 @@ bool write_plots(const exhibits *shown, const results *found, FILE *out) {
     any_found |= is_found;
   }
   if (is_cut) console_say("warning: only the first %d series and %d histograms were recorded", MOST_PLOTS, MOST_PLOTS);
-  if (any_found && shown->plot_count < found->grid->scenario_count)
+  if (any_found && shown->plot_count < found->summary->scenario_count)
     fprintf(out, "\nThese are %zu of the %s scenarios.\n", shown->plot_count,
-            number_grouped(found->grid->scenario_count).text);
+            number_grouped(found->summary->scenario_count).text);
   return all_found;
 }

@@ -1,9 +1,8 @@
-/* The recording pass. It comes after the experiment, so that it can neither slow nor change it, and so that it does
- * not matter whether the results came from threads, ranks or a database. */
-#include "cli/report/exhibits.h"
+#include "cli/report/record.h"
 
 #include "cli/run/supervisor.h"
 #include "cli/text/console.h"
+#include "host/runner/runner.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,16 +10,19 @@
 enum { MOST_OFFERED = 40 };
 
 typedef struct pass {
-  exhibits *shown;
+  records *shown;
   const options *chosen;
   const des_model *model;
-  const scenario_grid *grid;
+  const des_experiment *experiment;
   const des_summary *summary;
   text_list shown_results; /* of the scenario in hand, with --show */
 } pass;
 
-uint64_t recorded_replication(const options *chosen) {
-  return chosen->experiment.replication ? chosen->experiment.replication : 1;
+uint64_t recorded_replication(const des_plan *plan) { return plan->replication ? plan->replication : 1; }
+
+bool plot_is_named(const char *pattern, const char *name) {
+  size_t length = strlen(name);
+  return name_matches(pattern, name) || (strncmp(pattern, name, length) == 0 && strcmp(pattern + length, ".mean") == 0);
 }
 
 static bool is_shown(const pass *self, const char *object) {
@@ -64,21 +66,9 @@ static void find_shown_results(pass *self, size_t scenario) {
 
 /* The plotted scenarios are spread evenly, from the first to the last. */
 static bool is_to_plot(const pass *self, size_t scenario) {
-  size_t count = self->grid->scenario_count, next = self->shown->plot_count;
+  size_t count = self->summary->scenario_count, next = self->shown->plot_count;
   if (!self->chosen->report && !self->chosen->plots.count) return false;
   return count <= MOST_PLOTTED_SCENARIOS || scenario == next * (count - 1) / (MOST_PLOTTED_SCENARIOS - 1);
-}
-
-static des_status set_up(const pass *self, des_instance *instance, size_t scenario, double warmup) {
-  des_status status = des_instance_set_seed(instance, self->summary->seed);
-  if (status == DES_OK) status = des_instance_set_replication(instance, recorded_replication(self->chosen));
-  if (status == DES_OK) status = des_instance_set_duration(instance, self->summary->duration);
-  if (status == DES_OK) status = des_instance_set_warmup(instance, warmup);
-  for (size_t i = 0; status == DES_OK && i < self->grid->param_count; i++) {
-    des_param param = grid_param(self->grid, scenario, i);
-    if (grid_is_given(self->grid, i)) status = des_instance_set_param(instance, param.name, param.value);
-  }
-  return status;
 }
 
 static exit_status explain(const pass *self, des_status status, const des_instance *instance) {
@@ -91,12 +81,18 @@ static exit_status explain(const pass *self, des_status status, const des_instan
 
 /* False if the pass cannot go on. */
 static bool record(pass *self, size_t scenario, exit_status *outcome) {
-  exhibits *shown = self->shown;
+  records *shown = self->shown;
   bool plots = is_to_plot(self, scenario);
   if (!plots && !logs_wanted(&shown->logs)) return true;
   shown->recording_number = scenario + 1;
 
-  double warmup = des_summary_scenario(self->summary, scenario)->warmup;
+  const des_plan *plan = &self->experiment->plan;
+  des_job job = {.scenario = scenario,
+                 .kind = DES_JOB_REPLICATION,
+                 .seed = plan->seed,
+                 .replication = recorded_replication(plan),
+                 .duration = plan->duration,
+                 .warmup = des_summary_scenario(self->summary, scenario)->warmup};
   size_t most = plots ? MOST_PLOTS : 0;
   const char *const *paths = self->chosen->logs;
   des_recording_options how = {.max_timelines = most,
@@ -106,13 +102,14 @@ static bool record(pass *self, size_t scenario, exit_status *outcome) {
                                .on_observation = paths[LOG_OBSERVATIONS] ? on_observation : NULL,
                                .on_visit = paths[LOG_VISITS] ? on_visit : NULL,
                                .context = self};
-  logs_begin_scenario(&shown->logs, self->grid, scenario, recorded_replication(self->chosen), warmup);
+  logs_begin_scenario(&shown->logs, &self->experiment->scenarios, scenario, job.replication, job.warmup);
   find_shown_results(self, scenario);
 
   des_instance *instance;
   des_recording *recording = NULL;
-  allocated(des_instance_new(self->model, &instance) == DES_OK ? instance : NULL);
-  des_status status = set_up(self, instance, scenario, warmup);
+  des_job_order order = des_experiment_order(self->experiment, &job);
+  des_status status = des_instance_for_order(self->model, &order, &instance);
+  allocated(instance);
   if (status == DES_OK) status = des_instance_record(instance, &how, &recording);
   *outcome = explain(self, status, instance);
   des_instance_free(instance);
@@ -124,21 +121,26 @@ static bool record(pass *self, size_t scenario, exit_status *outcome) {
   return status == DES_OK && *outcome == STATUS_DONE;
 }
 
-exit_status exhibits_record(exhibits *shown, const options *chosen, const des_model *model, des_experiment *experiment,
-                            const scenario_grid *grid) {
-  if (!chosen->report && !chosen->plots.count && !logs_wanted(&shown->logs)) return STATUS_DONE;
+exit_status records_make(records *made, const options *chosen, const des_model *model, des_experiment *experiment) {
+  if (!chosen->report && !chosen->plots.count && !logs_wanted(&made->logs)) return STATUS_DONE;
   if (des_experiment_status(experiment) != DES_OK || supervisor_stop_reason() != STOP_NONE) return STATUS_DONE;
 
-  pass self = {.shown = shown, .chosen = chosen, .model = model, .grid = grid};
+  pass self = {.shown = made, .chosen = chosen, .model = model, .experiment = experiment};
   allocated(des_experiment_summarize(experiment, &self.summary) == DES_OK ? &self : NULL);
   exit_status status = STATUS_DONE;
   bool going = true;
-  logs_begin(&shown->logs, grid);
-  for (size_t scenario = 0; going && scenario < grid->scenario_count; scenario++)
+  logs_begin(&made->logs, &experiment->scenarios);
+  for (size_t scenario = 0; going && scenario < self.summary->scenario_count; scenario++)
     going = record(&self, scenario, &status);
   des_summary_free(self.summary);
-  if (!going) logs_close(&shown->logs); /* now, since the results may need the room */
-  shown->recording_number = 0;
-  shown->complete = going;
+  if (!going) logs_close(&made->logs); /* now, since the results may need the room */
+  made->recording_number = 0;
+  made->complete = going;
   return status;
+}
+
+void records_free(records *made) {
+  for (size_t i = 0; i < made->plot_count; i++) des_recording_free(made->plots[i].recording);
+  list_free(&made->offered);
+  logs_close(&made->logs);
 }

@@ -5,6 +5,7 @@
 #include "cli/debug/session.h"
 #include "cli/options/help.h"
 #include "cli/output/results.h"
+#include "cli/run/deadline.h"
 #include "cli/run/progress.h"
 #include "cli/run/setup.h"
 #include "cli/run/supervisor.h"
@@ -73,8 +74,8 @@ static exit_status refuse(des_status status, const char *message) {
 enum { FIRST_LOG = 3, FILE_COUNT = FIRST_LOG + LOG_KINDS };
 
 static output *file_at(command *run, size_t index) {
-  output *first[FIRST_LOG] = {&run->file, &run->trace.file, &run->exhibits.page};
-  return index < FIRST_LOG ? first[index] : &run->exhibits.logs.files[index - FIRST_LOG];
+  output *first[FIRST_LOG] = {&run->file, &run->trace.file, &run->page};
+  return index < FIRST_LOG ? first[index] : &run->records.logs.files[index - FIRST_LOG];
 }
 
 /* Each file is checked again as it is committed; asking early only saves the user the wait. */
@@ -117,27 +118,25 @@ static exit_status run_model(command *run) {
 
   status = setup_experiment(chosen, run->model, &run->experiment);
   if (status != DES_OK) return refuse(status, des_experiment_message(run->experiment));
-  run->grid = grid_of(run->model, run->experiment);
-  run->warnings.grid = &run->grid;
+  run->warnings.scenarios = scenarios_of(run);
   des_experiment_on_warning(run->experiment, warnings_show_early, &run->warnings);
   des_experiment_on_names(run->experiment, check_after_setup, run);
-  bool one_replication = chosen->experiment.replication && run->grid.scenario_count == 1;
+  bool one_replication = chosen->plan.replication && scenarios_of(run)->count == 1;
   run->trace.headed = !one_replication;
   if (chosen->database) {
-    exit_status opened = store_open(chosen, run->model, run->experiment, &run->grid, &run->store);
+    exit_status opened = store_open(chosen, run->model, run->experiment, &run->store);
     if (opened != STATUS_DONE) return opened;
   }
   run->planned = true;
   if (chosen->debug) return debug_run(run);
   exit_status ran = run->run_jobs(run);
-  return ran != STATUS_DONE ? ran : exhibits_record(&run->exhibits, chosen, run->model, run->experiment, &run->grid);
+  return ran != STATUS_DONE ? ran : records_make(&run->records, chosen, run->model, run->experiment);
 }
 
 static exit_status print_study(command *run) {
-  exit_status status = study_replay(&run->options, run->model, &run->experiment, &run->wanted);
+  exit_status status = study_replay(&run->options, &run->experiment);
   if (status != STATUS_DONE) return status;
-  run->grid = grid_of(run->model, run->experiment);
-  run->warnings.grid = &run->grid;
+  run->warnings.scenarios = scenarios_of(run);
   run->planned = true;
   return STATUS_DONE;
 }
@@ -152,7 +151,7 @@ static void cancel(void *context) {
   command *run = context;
   /* The experiment first, so that it takes the jobs that now end as cancelled, not as failed. */
   if (run->planned) des_experiment_cancel(run->experiment);
-  des_model_cancel(run->model);
+  if (run->model) des_model_cancel(run->model);
 }
 
 static void tick(void *context) {
@@ -160,8 +159,8 @@ static void tick(void *context) {
   /* Only while a simulation moves: a script that is quiet may be reading from the terminal. */
   double time = atomic_exchange(&run->script_time, NAN);
   if (!run->planned && !isnan(time)) progress_show_script(time);
-  size_t recording = run->exhibits.recording_number;
-  if (recording) progress_show_recording(recording, run->grid.scenario_count);
+  size_t recording = run->records.recording_number;
+  if (recording) progress_show_recording(recording, scenarios_of(run)->count);
 }
 
 static bool would_overwrite(const output *out, const char *option, const char *path, const char *what) {
@@ -190,9 +189,9 @@ static bool open_exhibits(command *run) {
     output *out;
   } all[FILE_COUNT] = {{"the results", chosen->output, chosen->output ? &run->file : &run->standard_output},
                        {"the trace", chosen->trace && *chosen->trace ? chosen->trace : NULL, &run->trace.file},
-                       {"--report", chosen->report, &run->exhibits.page}};
+                       {"--report", chosen->report, &run->page}};
   for (log_kind kind = 0; kind < LOG_KINDS; kind++)
-    all[FIRST_LOG + kind] = (struct destination){log_option(kind), chosen->logs[kind], &run->exhibits.logs.files[kind]};
+    all[FIRST_LOG + kind] = (struct destination){log_option(kind), chosen->logs[kind], &run->records.logs.files[kind]};
   for (size_t i = OPEN_ALREADY; i < COUNT_OF(all); i++) {
     if (!all[i].path) continue;
     if (!output_open(all[i].out, all[i].path) || !spares_inputs(all[i].out, all[i].option, chosen)) return false;
@@ -214,6 +213,16 @@ static bool open_outputs(command *run) {
           !would_overwrite(&run->trace.file, "--trace", chosen->output, "the results"));
 }
 
+static void prepare_model(command *run) {
+  const options *chosen = &run->options;
+  run->model = setup_model(chosen);
+  for (size_t i = 0; i < FILE_COUNT; i++) file_at(run, i)->reader = run->model;
+  des_model_on_print(run->model, show_print, run);
+  des_model_on_poll(run->model, note_script_time, run);
+  if (chosen->trace) trace_model(&run->trace, &chosen->tracing, run->model);
+  if (chosen->debug) debug_prepare(run->model);
+}
+
 static exit_status execute(command *run) {
   const options *chosen = &run->options;
   if (!open_outputs(run) || !open_exhibits(run)) return STATUS_USAGE;
@@ -224,18 +233,13 @@ static exit_status execute(command *run) {
     return studies_list(chosen, chosen->output ? &run->file : &run->standard_output);
 
   if (expects_model(chosen)) reserve_standard_output();
-  run->model = setup_model(chosen);
-  for (size_t i = 0; i < FILE_COUNT; i++) file_at(run, i)->reader = run->model;
-  des_model_on_print(run->model, show_print, run);
-  des_model_on_poll(run->model, note_script_time, run);
-  if (chosen->trace) trace_model(&run->trace, &chosen->tracing, run->model);
-  if (chosen->debug) debug_prepare(run->model);
-
+  if (chosen->model) prepare_model(run);
   const supervised task = {work, cancel, tick, run, chosen->timeout};
+  deadline_start(run);
   bool ended = supervise(&task);
-  exit_status status = command_conclude(run);
+  exit_status status = command_finish(run);
   if (any_file_is_input(run)) status = STATUS_USAGE;
-  if (ended) return status;
+  if (!deadline_end() && ended) return status;
   output_discard_all();
   _exit((int)status);
 }
@@ -262,10 +266,9 @@ int command_main(int count, char **arguments, job_runner *run_jobs) {
   command run = {.run_jobs = run_jobs, .script_time = NAN};
   exit_status status = options_read(&run.options, count, arguments) ? execute(&run) : STATUS_USAGE;
 
-  exhibits_free(&run.exhibits);
-  free(run.wanted);
+  records_free(&run.records);
+  output_close(&run.page);
   store_free(run.store);
-  grid_free(&run.grid);
   des_experiment_free(run.experiment);
   des_model_free(run.model);
   trace_close(&run.trace);

@@ -6,7 +6,7 @@
 #include "cli/output/labels.h"
 #include "cli/output/output.h"
 #include "cli/output/warnings.h"
-#include "cli/report/exhibits.h"
+#include "cli/report/record.h"
 #include "cli/run/status.h"
 #include "cli/run/trace.h"
 
@@ -23,21 +23,22 @@ struct command {
   job_runner *run_jobs;
   output standard_output, file; /* the second is for -o */
   trace trace;
-  exhibits exhibits;
-  des_model *model;
+  output page;
+  records records;
+  des_model *model; /* NULL for a stored study */
 
   /* The supervised thread fills these in. The main thread may use them once `planned` is set. */
   des_experiment *experiment;
-  scenario_grid grid;
   warnings warnings;
   struct store *store;
-  uint64_t *wanted; /* of a stored study: the replications that make each scenario complete */
   atomic_bool planned;
 
   _Atomic exit_status status; /* of a failure that has been explained */
   _Atomic double script_time;
   atomic_int print_error;
 };
+
+static inline const des_scenarios *scenarios_of(const command *run) { return &run->experiment->scenarios; }
 
 /* Returns the exit status. If a model had to be abandoned, it ends the process itself. */
 int command_main(int count, char **arguments, job_runner *run_jobs);
@@ -49,6 +50,6 @@ exit_status command_run_threads(command *run);
 bool command_progress(const des_progress *progress, void *run);
 
 /* Writes the results, says how the run ended, and gives the exit status. */
-exit_status command_conclude(command *run);
+exit_status command_finish(command *run);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "cli/db/store.h"
 #include "cli/output/results.h"
+#include "cli/report/exhibits.h"
 #include "cli/run/repeat.h"
 #include "cli/run/setup.h"
 #include "cli/run/supervisor.h"
@@ -22,7 +23,7 @@ static bool write_to(output *out, const results *found) {
 
 static bool write_results(command *run, const results *found) {
   if (!run->options.output) return write_to(&run->standard_output, found);
-  if (found->partial) output_spare_existing(&run->file);
+  if (found->summary->partial) output_spare_existing(&run->file);
   if (write_to(&run->file, found)) return true;
   if (run->file.target) {
     console_say("so that they are not lost, the results go to standard output");
@@ -31,29 +32,19 @@ static bool write_results(command *run, const results *found) {
   return false;
 }
 
-/* A stored study may hold more replications of one scenario than of another, and still be whole. */
-static void judge_by_wanted(results *found, const uint64_t *wanted) {
-  found->partial = false;
-  for (size_t i = 0; i < found->grid->scenario_count; i++) {
-    found->scenario_partial[i] = results_scenario(found, i)->replications < wanted[i];
-    found->partial |= found->scenario_partial[i];
-  }
-}
-
 static bool present(command *run, uint64_t *finished, exit_status *presented) {
   results found;
-  bool written = results_gather(&found, &run->options, run->model, run->experiment, &run->grid);
+  bool written = results_gather(&found, &run->options, run->experiment);
   if (written) {
-    if (run->wanted) judge_by_wanted(&found, run->wanted);
     *finished = found.replications;
     if (found.replications > 0) written = write_results(run, &found);
-    *presented = exhibits_write(&run->exhibits, &found, run->model, &run->standard_output);
+    *presented = exhibits_write(&run->records, &run->page, &found, run->model, &run->standard_output);
     warnings_show_rest(&run->warnings, found.summary);
-    if (run->options.study && found.partial) {
+    if (run->options.study && found.summary->partial) {
       console_say("the study is unfinished; run its command again to go on");
       if (*presented == STATUS_DONE) *presented = STATUS_FAILED;
     }
-    if (run->options.model && !found.partial && seconds_elapsed() >= 1 && console_is_live())
+    if (run->options.model && !found.summary->partial && seconds_elapsed() >= 1 && console_is_live())
       console_say("done in %s", number_seconds(seconds_elapsed()).text);
   }
   results_free(&found);
@@ -72,7 +63,7 @@ static exit_status explain_failure(command *run) {
   bool in_job = des_experiment_failure(run->experiment, &job, &outcome);
   bool timed_out = status == DES_ERROR_LIMIT && is_past_timeout(&run->options);
   if (in_job && !timed_out && run->options.model) {
-    char *again = repeat_job(&run->options, &run->grid, &job);
+    char *again = repeat_job(&run->options, scenarios_of(run), &job);
     console_say("%s\n  repeat with: %s", des_experiment_message(run->experiment), again);
     free(again);
   } else {
@@ -90,7 +81,7 @@ static exit_status explain_stop(const command *run, uint64_t finished) {
   case STOP_NONE: return STATUS_DONE;
   case STOP_INTERRUPTED: console_say("interrupted%s", after); return STATUS_INTERRUPTED;
   case STOP_TIMED_OUT:
-    console_say("the time limit of %s s (--timeout) was reached%s", number_exact(run->options.timeout).text, after);
+    console_say("the time limit of %s s (--timeout) was reached%s", des_number_exact(run->options.timeout).text, after);
     return STATUS_LIMIT;
   case STOP_OUTPUT_LOST:
     console_say("cannot write standard output: %s", strerror(run->print_error ? run->print_error : EPIPE));
@@ -99,14 +90,17 @@ static exit_status explain_stop(const command *run, uint64_t finished) {
   }
 }
 
-exit_status command_conclude(command *run) {
+exit_status command_finish(command *run) {
   console_status(NULL);
   bool planned = run->planned; /* read once: an abandoned thread may yet set it */
   uint64_t finished = 0;
-  bool stored = !planned || store_finish(run->store);
+  if (planned) store_flush(run->store);
   exit_status presented = STATUS_DONE;
   bool written = !planned || present(run, &finished, &presented);
   bool traced = trace_finish(&run->trace, planned || run->status == STATUS_DONE);
+
+  bool stored = !planned || store_finish(run->store);
+  if (!stored && is_past_timeout(&run->options)) supervisor_stop(STOP_TIMED_OUT);
 
   exit_status status = run->status;
   if (status == STATUS_DONE && planned) status = explain_failure(run);

@@ -33,19 +33,20 @@ static void put_limits(FILE *out, const options *chosen) {
   if (chosen->sandbox) fputs(" --sandbox", out);
 }
 
-char *repeat_job(const options *chosen, const scenario_grid *grid, const des_job *job) {
-  const des_experiment_options *given = &chosen->experiment;
+char *repeat_job(const options *chosen, const des_scenarios *scenarios, const des_job *job) {
+  const des_plan *given = &chosen->plan;
   const char *program = chosen->arguments[0];
   size_t length = strlen(program) - (text_ends_with(program, "-mpi") ? strlen("-mpi") : 0);
   text_builder command;
   FILE *out = text_start(&command);
   put_word(out, "", text_format("%.*s", (int)length, program));
   put_word(out, " ", text_format("%s%s", chosen->model[0] == '-' ? "./" : "", chosen->model));
-  for (size_t i = 0; i < grid->param_count; i++)
-    if (grid_is_given(grid, i)) put_word(out, " -p ", param_assignment(grid_param(grid, (size_t)job->scenario, i)));
-  if (given->duration > 0) fprintf(out, " -d %s", number_exact(job->duration).text);
-  if (given->has_warmup || given->auto_warmup) fprintf(out, " -w %s", number_exact(job->warmup).text);
-  if (given->has_seed) fprintf(out, " -s %" PRIu64, job->seed);
+  for (size_t i = 0; i < scenarios->factor_count; i++)
+    if (scenarios->factors[i].is_given)
+      put_word(out, " -p ", param_assignment(des_scenario_param(scenarios, (size_t)job->scenario, i)));
+  if (DES_PLAN_GIVES(given, duration)) fprintf(out, " -d %s", des_number_exact(job->duration).text);
+  if (DES_PLAN_GIVES(given, warmup)) fprintf(out, " -w %s", des_number_exact(job->warmup).text);
+  if (DES_PLAN_GIVES(given, seed)) fprintf(out, " -s %" PRIu64, job->seed);
   put_count(out, "--batches", job->batches);
   put_limits(out, chosen);
   fprintf(out, " --replication %" PRIu64 " --trace", job->replication);

@@ -9,6 +9,6 @@
 char *repeat_command(const options *chosen);
 
 /* Runs this one job, with a trace. */
-char *repeat_job(const options *chosen, const scenario_grid *grid, const des_job *job);
+char *repeat_job(const options *chosen, const des_scenarios *scenarios, const des_job *job);
 
 #endif

@@ -1,6 +1,7 @@
 #include "cli/run/setup.h"
 
 #include "cli/text/console.h"
+#include "experiment/experiment.h"
 
 static void show_warning(const des_output *warning, void *context) {
   (void)context;
@@ -24,7 +25,7 @@ des_status setup_experiment(const options *chosen, des_model *model, des_experim
   des_status status = chosen->scenarios ? des_experiment_read_rows(*experiment, chosen->scenarios) : DES_OK;
   for (size_t i = 0; status == DES_OK && i < chosen->params.count; i++)
     status = des_experiment_vary(*experiment, chosen->params.items[i]);
-  return status == DES_OK ? des_experiment_plan(*experiment, &chosen->experiment) : status;
+  return status == DES_OK ? des_experiment_adopt_plan(*experiment, &chosen->plan) : status;
 }
 
 exit_status exit_status_of(des_status status) {

@@ -1,4 +1,4 @@
-/* From options to a model and its experiment, alike in every process that runs jobs. */
+/* From options to a model and its experiment. */
 #ifndef DES_CLI_RUN_SETUP_H
 #define DES_CLI_RUN_SETUP_H
 

@@ -22,7 +22,8 @@ bool trace_settle(trace_options *chosen, const char **path) {
   if (isnan(chosen->from)) chosen->from = 0;
   if (isnan(chosen->to)) chosen->to = INFINITY;
   if (chosen->from <= chosen->to) return true;
-  console_say("--trace-from %s is after --trace-to %s", number_exact(chosen->from).text, number_exact(chosen->to).text);
+  console_say("--trace-from %s is after --trace-to %s", des_number_exact(chosen->from).text,
+              des_number_exact(chosen->to).text);
   return false;
 }
 
@@ -56,7 +57,7 @@ static void put_heading(FILE *out, const des_instance *instance) {
 
 static void put_text_event(FILE *out, const trace *events, const des_trace *event) {
   if (event->is_first && events->headed && event->instance) put_heading(out, event->instance);
-  fprintf(out, "%-18s", number_exact(event->event.time).text);
+  fprintf(out, "%-18s", des_number_exact(event->event.time).text);
   put_name(out, "  ", event->event.name);
   for (size_t i = 0; i < event->argument_count; i++) put_value(out, i ? ", " : "  ", event->arguments[i]);
   fputc('\n', out);

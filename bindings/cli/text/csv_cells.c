@@ -35,7 +35,7 @@ void put_csv_number(FILE *out, double number) {
   if (isinf(number))
     fputs(number > 0 ? "Inf" : "-1e999", out);
   else if (!isnan(number))
-    fputs(number_exact(number + 0.0).text, out); /* the sum drops the sign of zero */
+    fputs(des_number_exact(number + 0.0).text, out); /* the sum drops the sign of zero */
 }
 
 void add_csv_number(FILE *out, double number) {
@@ -62,10 +62,10 @@ static bool is_taken(const char *name, const char *others) {
   return taken;
 }
 
-void put_csv_scenario_headings(FILE *out, const scenario_grid *grid, const char *others) {
+void put_csv_scenario_headings(FILE *out, const des_scenarios *scenarios, const char *others) {
   fputs("scenario,", out);
-  for (size_t i = 0; i < grid->param_count; i++) {
-    const char *name = grid_param(grid, 0, i).name;
+  for (size_t i = 0; i < scenarios->factor_count; i++) {
+    const char *name = des_scenario_param(scenarios, 0, i).name;
     char *column = text_format("%s%s", is_taken(name, others) ? "param." : "", name);
     put_csv_text(out, column);
     fputc(',', out);
@@ -73,10 +73,10 @@ void put_csv_scenario_headings(FILE *out, const scenario_grid *grid, const char 
   }
 }
 
-void put_csv_scenario(FILE *out, const scenario_grid *grid, size_t scenario) {
+void put_csv_scenario(FILE *out, const des_scenarios *scenarios, size_t scenario) {
   fprintf(out, "%zu,", scenario + 1);
-  for (size_t i = 0; i < grid->param_count; i++) {
-    put_csv_value(out, grid_param(grid, scenario, i).value);
+  for (size_t i = 0; i < scenarios->factor_count; i++) {
+    put_csv_value(out, des_scenario_param(scenarios, scenario, i).value);
     fputc(',', out);
   }
 }

@@ -18,7 +18,7 @@ void put_csv_value(FILE *out, des_value value);
 
 /* The cells that a row starts with, each with its comma: the scenario's number and its parameters. A parameter that is
  * named like one of the `others`, a list with commas, is headed param.NAME. */
-void put_csv_scenario_headings(FILE *out, const scenario_grid *grid, const char *others);
-void put_csv_scenario(FILE *out, const scenario_grid *grid, size_t scenario);
+void put_csv_scenario_headings(FILE *out, const des_scenarios *scenarios, const char *others);
+void put_csv_scenario(FILE *out, const des_scenarios *scenarios, size_t scenario);
 
 #endif

@@ -1,7 +1,5 @@
 #include "cli/text/number.h"
 
-#include <fenv.h>
-#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdbool.h>
@@ -9,44 +7,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-static number_text with_digits(double value, int digits) {
-  number_text number;
-  snprintf(number.text, sizeof number.text, "%.*g", digits, value);
-  return number;
-}
-
-/* Above a power of two the doubles lie twice as far apart as below it, so sixteen digits rounded up may read back
- * where the nearest sixteen do not. */
-static number_text sixteen_digits_up(double value) {
-  fesetround(value > 0 ? FE_UPWARD : FE_DOWNWARD);
-  number_text number = with_digits(value, DBL_DIG + 1);
-  fesetround(FE_TONEAREST);
-  return number;
-}
-
-static bool reads_back(number_text number, double value) { return strtod(number.text, NULL) == value; }
-
-number_text number_exact(double value) {
-  if (isnan(value)) return (number_text){"nan"};
-  /* %g drops trailing zeros, so one try covers every normal number of up to DBL_DIG digits. */
-  for (int digits = fabs(value) < DBL_MIN ? 1 : DBL_DIG; digits < DBL_DECIMAL_DIG; digits++) {
-    number_text number = with_digits(value, digits);
-    if (reads_back(number, value)) return number;
-  }
-  number_text up = sixteen_digits_up(value);
-  return reads_back(up, value) ? up : with_digits(value, DBL_DECIMAL_DIG);
-}
-
-number_text number_float(double value) {
-  number_text number = number_exact(value);
+des_number_text number_float(double value) {
+  des_number_text number = des_number_exact(value);
   size_t whole = strspn(number.text, "-0123456789");
   if (number.text[whole] == '\0') memcpy(number.text + whole, ".0", sizeof ".0");
   return number;
 }
 
-number_text number_grouped(uint64_t value) {
+des_number_text number_grouped(uint64_t value) {
   char digits[24];
-  number_text number = {{0}};
+  des_number_text number = {{0}};
   int count = snprintf(digits, sizeof digits, "%" PRIu64, value), length = 0;
   for (int i = 0; i < count; i++) {
     if (i > 0 && (count - i) % 3 == 0) number.text[length++] = ',';
@@ -55,7 +25,7 @@ number_text number_grouped(uint64_t value) {
   return number;
 }
 
-number_text number_percent(double fraction) { return with_digits(100 * fraction, 12); }
+des_number_text number_percent(double fraction) { return des_number_digits(100 * fraction, 12); }
 
 /* The power of ten of the first digit, once the number is rounded to two. */
 static int magnitude(double value) {
@@ -64,27 +34,28 @@ static int magnitude(double value) {
   return (int)strtol(strchr(text, 'e') + 1, NULL, 10);
 }
 
-number_text number_rounded(double value, double half_width) {
+des_number_text number_rounded(double value, double half_width) {
   enum { PLAIN_DIGITS = 6, MOST_DECIMALS = 9, MOST_DIGITS = 12 };
   const double largest_fixed = 1e13;
-  if (!isfinite(value)) return number_exact(value);
+  if (!isfinite(value)) return des_number_exact(value);
   bool has_interval = isfinite(half_width) && half_width > 0;
   if (!has_interval && (fabs(value) < 1e5 || fabs(value) >= largest_fixed))
-    return with_digits(value + 0.0, PLAIN_DIGITS);
+    return des_number_digits(value + 0.0, PLAIN_DIGITS);
 
   int decimals = has_interval ? 1 - magnitude(half_width) : 0;
   if (decimals > MOST_DECIMALS || fabs(value) >= largest_fixed) {
     int digits = magnitude(value) + 1 + decimals;
-    return with_digits(value + 0.0, digits < 1 ? 1 : digits > MOST_DIGITS ? MOST_DIGITS : digits);
+    return des_number_digits(value + 0.0, digits < 1 ? 1 : digits > MOST_DIGITS ? MOST_DIGITS : digits);
   }
-  number_text number;
+  des_number_text number;
   snprintf(number.text, sizeof number.text, "%.*f", decimals < 0 ? 0 : decimals, value);
-  if (reads_back(number, 0) && number.text[0] == '-') memmove(number.text, number.text + 1, strlen(number.text));
+  if (strtod(number.text, NULL) == 0 && number.text[0] == '-')
+    memmove(number.text, number.text + 1, strlen(number.text));
   return number;
 }
 
-number_text number_seconds(double seconds) {
-  number_text number;
+des_number_text number_seconds(double seconds) {
+  des_number_text number;
   double whole = round(seconds), minutes = floor(whole / 60), hours = floor(minutes / 60);
   if (minutes < 1)
     snprintf(number.text, sizeof number.text, "%.0f s", whole);

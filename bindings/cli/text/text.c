@@ -1,8 +1,8 @@
 #include "cli/text/text.h"
 
 #include "cli/run/status.h"
+#include "core/text.h"
 
-#include <ctype.h>
 #include <locale.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -67,35 +67,13 @@ void list_free(text_list *list) {
   *list = (text_list){0};
 }
 
-static size_t least(size_t a, size_t b) { return a < b ? a : b; }
-
-static size_t edit_distance(const char *from, const char *to) {
-  size_t length = strlen(to), *row = new_array(length + 1, sizeof *row);
-  for (size_t j = 0; j <= length; j++) row[j] = j;
-  for (; *from; from++) {
-    size_t diagonal = row[0]++;
-    for (size_t j = 1; j <= length; j++) {
-      size_t replaced = diagonal + (tolower((unsigned char)*from) != tolower((unsigned char)to[j - 1]));
-      diagonal = row[j];
-      row[j] = least(replaced, least(row[j], row[j - 1]) + 1);
-    }
-  }
-  size_t distance = row[length];
-  free(row);
-  return distance;
-}
-
 const char *list_nearest(const text_list *list, const char *word) {
-  const char *nearest = NULL;
-  size_t best = SIZE_MAX;
+  des_speller speller = {.word = word};
   for (size_t i = 0; i < list->count; i++) {
-    bool abbreviates = strncmp(list->items[i], word, strlen(word)) == 0;
-    size_t distance = abbreviates ? 0 : edit_distance(word, list->items[i]);
-    if (distance >= best) continue;
-    best = distance;
-    nearest = list->items[i];
+    if (strncmp(list->items[i], word, strlen(word)) == 0) return list->items[i];
+    des_speller_offer(&speller, list->items[i]);
   }
-  return nearest;
+  return speller.nearest;
 }
 
 /* The length of the UTF-8 character at `text`; 0 if it is cut short, overlong, a surrogate or out of range. */

@@ -36,7 +36,7 @@ void list_take(text_list *list, char *item);
 bool list_has(const text_list *list, const char *item);
 void list_free(text_list *list);
 
-/* The item with the least edit distance to `word`; NULL if the list is empty. */
+/* The first item that `word` abbreviates, or else the nearest in spelling; NULL if the list is empty. */
 const char *list_nearest(const text_list *list, const char *word);
 
 /* Valid UTF-8, with each stray byte spelt \xE9, so that different names stay different. */

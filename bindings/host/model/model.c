@@ -128,8 +128,6 @@ void des_model_on_poll(des_model *model, des_poll_callback poll, void *context) 
 }
 
 const des_allocator *des_model_allocator(const des_model *model) { return &model->allocator; }
-bool des_model_is_terminating(const des_model *model) { return model->is_terminating; }
-bool des_model_is_traced(const des_model *model) { return model->trace; }
 bool des_model_is_script(const des_model *model) { return model->is_script; }
 int des_model_exit_status(const des_model *model) { return model->exit_status; }
 const char *des_model_path(const des_model *model) { return model->path ? model->path : ""; }

@@ -58,7 +58,6 @@ struct des_model {
   double duration, warmup;
   uint64_t replications, seed;
   des_params defaults, params;
-  uint64_t params_set; /* how often des_model_set_param was called */
   des_inputs *inputs;
 
   des_failure failure;
@@ -72,6 +71,10 @@ typedef struct des_nested_limit {
 
 /* Passes a failure of the loading or of an instance to the model's parent and, unless quiet, to the host. */
 void des_model_report(const des_model *model, const des_error *error, bool is_quiet);
+
+static inline des_param_list des_declared_params(const des_model *model) {
+  return (des_param_list){model->defaults.items, model->defaults.count};
+}
 
 /* The length of the path's folder, with its slash. */
 int des_folder_length(const char *path);

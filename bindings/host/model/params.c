@@ -1,41 +1,10 @@
 /* Values that cross between C and Lua, and a model's parameters. */
-#include <ctype.h>
-#include <errno.h>
-#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/text.h"
 #include "host/instance/state.h"
-
-des_value des_number_value(double number) { return (des_value){.type = DES_TYPE_NUMBER, .number = number}; }
-des_value des_string_value(const char *string) { return (des_value){.type = DES_TYPE_STRING, .string = string}; }
-des_value des_boolean_value(bool boolean) { return (des_value){.type = DES_TYPE_BOOLEAN, .boolean = boolean}; }
-
-des_value des_integer_value(int64_t integer) {
-  return (des_value){.type = DES_TYPE_INTEGER, .integer = integer, .number = (double)integer};
-}
-
-des_label des_value_label(des_value value) {
-  des_label label;
-  const size_t size = sizeof label.text;
-  switch (value.type) {
-  case DES_TYPE_NUMBER:
-    for (int digits = 15; digits <= 17; digits++) {
-      snprintf(label.text, size, "%.*g", digits, value.number);
-      if (strtod(label.text, NULL) == value.number) break;
-    }
-    break;
-  case DES_TYPE_INTEGER: snprintf(label.text, size, "%" PRId64, value.integer); break;
-  case DES_TYPE_BOOLEAN: snprintf(label.text, size, "%s", value.boolean ? "true" : "false"); break;
-  case DES_TYPE_STRING:
-  case DES_TYPE_OTHER: snprintf(label.text, size, "%s", value.string ? value.string : "nil"); break;
-  default: snprintf(label.text, size, "nil");
-  }
-  return label;
-}
 
 des_value des_value_at(lua_State *L, int index, des_label *label) {
   switch (lua_type(L, index)) {
@@ -118,65 +87,8 @@ void des_params_free(const des_allocator *allocator, des_params *params) {
 }
 
 bool des_param_is_default(const des_model *model, const des_params *params, size_t index) {
-  des_value value = params->items[index].value, original = model->defaults.items[index].value;
-  if (value.type != original.type) return false;
-  switch (value.type) {
-  case DES_TYPE_NUMBER: return value.number == original.number || isnan(value.number);
-  case DES_TYPE_INTEGER: return value.integer == original.integer;
-  case DES_TYPE_STRING: return strcmp(value.string, original.string) == 0;
-  case DES_TYPE_BOOLEAN: return value.boolean == original.boolean;
-  default: return true;
-  }
-}
-
-static const des_param *find_default(const des_model *model, const char *name, char message[DES_MESSAGE_SIZE]) {
-  des_speller speller = {.word = name ? name : ""};
-  for (size_t i = 0; i < model->defaults.count; i++)
-    if (strcmp(model->defaults.items[i].name, speller.word) == 0) return &model->defaults.items[i];
-  for (size_t i = 0; i < model->defaults.count; i++) des_speller_offer(&speller, model->defaults.items[i].name);
-  snprintf(message, DES_MESSAGE_SIZE, "unknown parameter \"%.200s\"", speller.word);
-  if (speller.nearest)
-    des_append(message, DES_MESSAGE_SIZE, "; the nearest is \"%s\"", speller.nearest);
-  else
-    des_append(message, DES_MESSAGE_SIZE, "; the model has no parameters");
-  return NULL;
-}
-
-static bool is_numeric(des_type type) { return type == DES_TYPE_NUMBER || type == DES_TYPE_INTEGER; }
-
-static des_status refuse_value(const des_param *param, des_value value, char message[DES_MESSAGE_SIZE]) {
-  des_type type = param->value.type;
-  const char *quote = value.type == DES_TYPE_STRING && value.string ? "\"" : "";
-  const char *expected = is_numeric(type) ? "a number" : type == DES_TYPE_STRING ? "a string" : "true or false";
-  if (type == DES_TYPE_OTHER)
-    snprintf(message, DES_MESSAGE_SIZE, "parameter \"%s\" is %s; only numbers, strings and booleans can be set",
-             param->name, param->value.string);
-  else
-    snprintf(message, DES_MESSAGE_SIZE, "parameter \"%s\" must be %s, but is %s%s%s", param->name, expected, quote,
-             des_value_label(value).text, quote);
-  return DES_ERROR_ARGUMENT;
-}
-
-des_status des_model_check_param(const des_model *model, const char *name, des_value *value, size_t *index,
-                                 char message[DES_MESSAGE_SIZE]) {
-  const des_param *param = find_default(model, name, message);
-  if (!param) return DES_ERROR_ARGUMENT;
-  *index = (size_t)(param - model->defaults.items);
-  des_type type = param->value.type;
-  if (type == DES_TYPE_STRING && value->type == type && value->string) {
-    *value = des_string_value(value->string);
-  } else if (type == DES_TYPE_BOOLEAN && value->type == type) {
-    *value = des_boolean_value(value->boolean);
-  } else if (is_numeric(type) && value->type == DES_TYPE_INTEGER) {
-    *value = type == DES_TYPE_INTEGER ? des_integer_value(value->integer) : des_number_value((double)value->integer);
-  } else if (is_numeric(type) && value->type == DES_TYPE_NUMBER && !isnan(value->number)) {
-    double number = value->number;
-    bool is_whole = number == floor(number) && fabs(number) < 0x1p63;
-    *value = type == DES_TYPE_INTEGER && is_whole ? des_integer_value((int64_t)number) : des_number_value(number);
-  } else {
-    return refuse_value(param, *value, message);
-  }
-  return DES_OK;
+  des_value value = params->items[index].value;
+  return des_same_value(value, model->defaults.items[index].value) || isnan(value.number);
 }
 
 des_status des_params_set(const des_model *model, des_params *params, const char *name, des_value value,
@@ -184,7 +96,7 @@ des_status des_params_set(const des_model *model, des_params *params, const char
   const des_allocator *allocator = &model->allocator;
   char message[DES_MESSAGE_SIZE];
   size_t index = 0;
-  if (des_model_check_param(model, name, &value, &index, message) != DES_OK)
+  if (des_check_param(des_declared_params(model), name, &value, &index, message) != DES_OK)
     return des_failure_set(failure, allocator, DES_ERROR_ARGUMENT, "%s", message);
   if (value.type == DES_TYPE_STRING) {
     char *text = des_duplicate_text(allocator, value.string);
@@ -196,36 +108,16 @@ des_status des_params_set(const des_model *model, des_params *params, const char
   return DES_OK;
 }
 
-/* Text that is not of the type stays a string, to be refused as one. */
-static des_value parse(const char *text, des_type type) {
-  if (type == DES_TYPE_BOOLEAN && (strcmp(text, "true") == 0 || strcmp(text, "false") == 0))
-    return des_boolean_value(text[0] == 't');
-  if (!is_numeric(type) || !*text || isspace((unsigned char)*text)) return des_string_value(text);
-  char *end;
-  errno = 0;
-  long long integer = strtoll(text, &end, 10);
-  if (!*end && !errno) return des_integer_value(integer);
-  errno = 0;
-  double number = strtod(text, &end);
-  return *end || errno ? des_string_value(text) : des_number_value(number);
-}
-
 des_status des_model_parse_param(des_model *model, const char *name, const char *text, des_value *value) {
   char message[DES_MESSAGE_SIZE];
-  const des_param *param = find_default(model, name, message);
-  des_value parsed = param && text ? parse(text, param->value.type) : (des_value){0};
-  size_t index;
-  if (des_model_check_param(model, name, &parsed, &index, message) != DES_OK)
-    return des_failure_set(&model->failure, &model->allocator, DES_ERROR_ARGUMENT, "%s", message);
-  *value = parsed;
-  return DES_OK;
+  if (des_parse_param(des_declared_params(model), name, text, value, message) == DES_OK) return DES_OK;
+  return des_failure_set(&model->failure, &model->allocator, DES_ERROR_ARGUMENT, "%s", message);
 }
 
 des_status des_model_set_param(des_model *model, const char *name, des_value value) {
   if (!model->is_loaded)
     return des_failure_set(&model->failure, &model->allocator, DES_ERROR_STATE,
                            "load the model before setting its parameters");
-  model->params_set++;
   return des_params_set(model, &model->params, name, value, &model->failure);
 }
 

@@ -91,11 +91,11 @@ function curveFigure(result, along, lines) {
 
 // Without --show, those with theory come first. Counts, extremes and results that are always 0 come last.
 const [WITH_THEORY, ORDINARY, MINOR] = [0, 1, 2];
-const ranks = data.names.map((name, index) => {
+const ranks = data.names.map((_, index) => {
   if (data.chosen) return ORDINARY;
   if (data.scenarios.every((s) => !s.results[index] || s.results[index].mean === 0)) return MINOR;
   if (data.scenarios.some((s) => s.results[index]?.theory !== undefined)) return WITH_THEORY;
-  return /\.(count|sd|min|max|max_length)$/.test(name) ? MINOR : ORDINARY;
+  return data.details[index] ? MINOR : ORDINARY;
 });
 const byInterest = data.names.map((_, index) => index).sort((a, b) => ranks[a] - ranks[b]);
 

@@ -1,4 +1,4 @@
--- What a name means in Lua that is typed at the debugger. docs/debugging.md states the rules.
+-- What a name means in Lua that is typed at the debugger. docs/reference/debugging.md states the rules.
 local internal = ...
 local inside = internal.load("debug/inside")
 local text = internal.load("debug/text")

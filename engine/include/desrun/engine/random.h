@@ -1,4 +1,4 @@
-/* Random streams and distributions. The families and their parameters are listed in docs/random.md. */
+/* Random streams and distributions. The families and their parameters are listed in docs/reference/random.md. */
 #ifndef DESRUN_ENGINE_RANDOM_H
 #define DESRUN_ENGINE_RANDOM_H
 

@@ -1,0 +1,10 @@
+/* --report: one page that works offline. */
+#ifndef DES_CLI_REPORT_PAGE_H
+#define DES_CLI_REPORT_PAGE_H
+
+#include "cli/report/record.h"
+
+/* `shown` is NULL if nothing was recorded, and `model` if the study is a stored one. */
+void write_page(const records *shown, const results *found, const des_model *model, FILE *out);
+
+#endif

@@ -1,0 +1,30 @@
+/* One job as it runs. Nothing here reads what the experiment has found so far. */
+#ifndef DES_HOST_RUNNER_JOB_H
+#define DES_HOST_RUNNER_JOB_H
+
+#include "experiment/outcome.h"
+#include "experiment/warnings.h"
+#include "host/internal.h"
+#include "host/runner/runner.h"
+
+typedef struct des_job_run {
+  const des_model *model;
+  const des_job_order *order;
+  des_job_watch *watch;
+  const des_allocator *allocator;
+  des_instance *instance;
+  des_writer rows, facts, notes;
+  uint64_t warning_keys[DES_MOST_WARNINGS + 1];
+  size_t warning_count;
+} des_job_run;
+
+/* runner.c. Replaces the instance with a new one. */
+des_status des_job_renew_instance(des_job_run *run);
+void des_job_note_fingerprint(des_job_run *run);
+
+/* probe.c: the setup and the theory, with no run. */
+des_status des_job_probe(des_job_run *run);
+/* replication.c: a replication or a pilot run. */
+des_status des_job_simulate(des_job_run *run);
+
+#endif

@@ -1,0 +1,109 @@
+#include "experiment/document.h"
+
+#include "experiment/experiment.h"
+
+typedef const des_document_writer writer;
+
+static void put_number(writer *to, const char *key, double number) {
+  to->put(to->context, key, isnan(number) ? (des_value){0} : des_number_value(number));
+}
+
+static void put_count(writer *to, const char *key, uint64_t count) {
+  to->put(to->context, key, des_integer_value((int64_t)count));
+}
+
+static void put_truth(writer *to, const char *key, bool truth) { to->put(to->context, key, des_boolean_value(truth)); }
+static void put_text(writer *to, const char *key, const char *text) {
+  to->put(to->context, key, des_string_value(text));
+}
+
+static void open_interval(writer *to, const char *key, double mean, double half_width, uint64_t n) {
+  to->open(to->context, key, DES_SHORT_RECORD);
+  put_number(to, "mean", mean);
+  put_number(to, "half_width", half_width);
+  put_count(to, "n", n);
+}
+
+static void put_estimate(writer *to, const des_estimate *estimate, size_t value_count) {
+  open_interval(to, estimate->name, estimate->mean, estimate->half_width, estimate->n);
+  if (!isnan(estimate->theory)) {
+    put_number(to, "theory", estimate->theory);
+    put_truth(to, "disagrees", estimate->disagrees);
+  }
+  if (!isnan(estimate->difference)) {
+    open_interval(to, "difference", estimate->difference, estimate->difference_half_width, estimate->pairs);
+    to->close(to->context);
+  }
+  if (estimate->values) {
+    to->open(to->context, "values", DES_SHORT_LIST);
+    for (size_t i = 0; i < value_count; i++) put_number(to, NULL, estimate->values[i]);
+    to->close(to->context);
+  }
+  to->close(to->context);
+}
+
+static void put_params(writer *to, const des_scenarios *table, size_t scenario) {
+  to->open(to->context, "params", DES_SHORT_RECORD);
+  for (size_t i = 0; i < table->factor_count; i++) {
+    des_param param = des_scenario_param(table, scenario, i);
+    to->put(to->context, param.name, param.value);
+  }
+  to->close(to->context);
+}
+
+static void put_run(writer *to, const des_plan *plan, const des_scenario *scenario) {
+  put_count(to, "replications", scenario->replications);
+  if (scenario->batches) put_count(to, "batches", scenario->batches);
+  put_count(to, "events", scenario->events);
+  put_number(to, "warmup", scenario->warmup);
+  put_truth(to, "partial", !scenario->complete);
+  if (!plan->keep_values) return;
+  to->open(to->context, "value_numbers", DES_SHORT_LIST);
+  for (size_t i = 0; i < scenario->value_count; i++) put_count(to, NULL, scenario->value_numbers[i]);
+  to->close(to->context);
+}
+
+static void put_results(writer *to, const des_summary *summary, size_t scenario) {
+  to->open(to->context, "results", DES_RECORD);
+  for (size_t i = 0;; i++) {
+    const des_estimate *estimate =
+        to->result ? to->result(to->context, scenario, i) : des_summary_result(summary, scenario, i);
+    if (!estimate) break;
+    put_estimate(to, estimate, des_summary_scenario(summary, scenario)->value_count);
+  }
+  to->close(to->context);
+}
+
+/* Warnings come by scenario, so `next` walks through them once. */
+static void put_warnings(writer *to, const des_summary *summary, size_t scenario, size_t *next) {
+  to->open(to->context, "warnings", DES_LIST);
+  for (const des_warning *warning; (warning = des_summary_warning(summary, *next)); ++*next) {
+    if (warning->scenario != scenario) break;
+    to->open(to->context, NULL, DES_SHORT_RECORD);
+    put_text(to, "kind", warning->kind);
+    put_text(to, "text", warning->text);
+    to->close(to->context);
+  }
+  to->close(to->context);
+}
+
+void des_write_document(const des_experiment *experiment, const des_summary *summary, const des_document_writer *to) {
+  to->open(to->context, NULL, DES_RECORD);
+  put_count(to, "format", DES_DOCUMENT_FORMAT);
+  put_text(to, "model", experiment->outline.name);
+  put_count(to, "seed", summary->seed);
+  put_number(to, "confidence", summary->confidence);
+  put_number(to, "duration", isinf(summary->duration) ? NAN : summary->duration);
+  put_truth(to, "partial", summary->partial);
+  to->open(to->context, "scenarios", DES_LIST);
+  for (size_t i = 0, next_warning = 0; i < summary->scenario_count; i++) {
+    to->open(to->context, NULL, DES_RECORD);
+    put_params(to, &experiment->scenarios, i);
+    put_run(to, &experiment->plan, des_summary_scenario(summary, i));
+    put_results(to, summary, i);
+    put_warnings(to, summary, i, &next_warning);
+    to->close(to->context);
+  }
+  to->close(to->context);
+  to->close(to->context);
+}

@@ -1,0 +1,186 @@
+#include "experiment/findings.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/text.h"
+
+/* A grid may have 100,000 scenarios of a few results each, and a table for each would cost more than it saves. */
+enum { MOST_COLUMNS_TO_SCAN = 64 };
+
+static size_t place_of(const des_findings *findings, const char *interned_name) {
+  if (findings->places.count) return (uintptr_t)des_names_find(&findings->places, interned_name);
+  for (size_t i = 0; i < findings->column_count; i++)
+    if (findings->columns[i].name == interned_name) return i + 1;
+  return 0;
+}
+
+des_column *des_findings_column(const des_findings *findings, const char *interned_name, size_t *next) {
+  bool is_next = *next < findings->column_count && findings->columns[*next].name == interned_name;
+  size_t place = is_next ? *next + 1 : place_of(findings, interned_name);
+  if (!place) return NULL;
+  *next = place;
+  return &findings->columns[place - 1];
+}
+
+static des_status index_columns(const des_allocator *allocator, des_findings *findings) {
+  while (findings->column_count > MOST_COLUMNS_TO_SCAN && findings->places.count < findings->column_count) {
+    uintptr_t place = findings->places.count + 1;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the table holds places, as columns move when they grow
+    if (!des_names_add(allocator, &findings->places, findings->columns[place - 1].name, (void *)place))
+      return DES_ERROR_MEMORY;
+  }
+  return DES_OK;
+}
+
+const char *des_findings_nearest(const des_findings *findings, const char *name) {
+  des_speller speller = {.word = name};
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_column *column = &findings->columns[i];
+    if (column->exists_after_setup || column->sample.count) des_speller_offer(&speller, column->name);
+  }
+  return speller.nearest;
+}
+
+static des_status find_or_add(des_experiment *experiment, des_findings *findings, const char *name,
+                              des_column **column) {
+  if (findings->next_column < findings->column_count &&
+      strcmp(findings->columns[findings->next_column].name, name) == 0) {
+    *column = &findings->columns[findings->next_column++];
+    return DES_OK;
+  }
+  name = des_experiment_intern(experiment, name);
+  if (!name) return DES_ERROR_MEMORY;
+  *column = des_findings_column(findings, name, &findings->next_column);
+  if (*column) return DES_OK;
+  if (!des_reserve(experiment->allocator, &findings->columns, &findings->column_capacity, findings->column_count + 1,
+                   sizeof **column))
+    return DES_ERROR_MEMORY;
+  *column = &findings->columns[findings->column_count++];
+  **column = (des_column){.name = name, .theory = NAN};
+  experiment->results_seen++;
+  return index_columns(experiment->allocator, findings);
+}
+
+static bool keeps_values(const des_plan *plan) { return plan->keep_values || plan->compare || plan->batches; }
+
+static des_status add_unit(des_experiment *experiment, des_findings *findings, uint64_t number) {
+  if (keeps_values(&experiment->plan)) {
+    if (!des_reserve(experiment->allocator, &findings->unit_numbers, &findings->unit_capacity, findings->units + 1,
+                     sizeof number))
+      return DES_ERROR_MEMORY;
+    findings->unit_numbers[findings->units] = number;
+  }
+  findings->units++;
+  return DES_OK;
+}
+
+static des_status add_value(des_experiment *experiment, des_findings *findings, const des_row *row,
+                            const des_row_facts *facts) {
+  des_column *column;
+  DES_TRY(find_or_add(experiment, findings, row->name, &column));
+  if (column->units == findings->units) return DES_OK; /* only a store that was tampered with names one twice */
+  if (keeps_values(&experiment->plan)) {
+    if (!des_reserve(experiment->allocator, &column->values, &column->value_capacity, findings->units, sizeof(double)))
+      return DES_ERROR_MEMORY;
+    for (size_t i = column->units; i < findings->units; i++) column->values[i] = NAN;
+    column->values[findings->units - 1] = row->value;
+  }
+  column->traits = facts ? facts->traits : des_legacy_traits(row->name);
+  column->units = findings->units;
+  des_sample_add(&column->sample, row->value);
+  return DES_OK;
+}
+
+static des_status fold_rows(des_experiment *experiment, des_findings *findings, const des_job *job,
+                            const des_outcome *outcome) {
+  if (!job->batches) DES_TRY(add_unit(experiment, findings, job->replication));
+  des_facts_reader reader = des_outcome_facts(outcome);
+  for (size_t i = 0; i < outcome->row_count; i++) {
+    const des_row *row = &outcome->rows[i];
+    while (findings->units < row->batch) DES_TRY(add_unit(experiment, findings, findings->units + 1));
+    des_row_facts facts;
+    DES_TRY(add_value(experiment, findings, row, des_read_facts(&reader, &facts) ? &facts : NULL));
+  }
+  findings->replications++;
+  findings->events += outcome->events;
+  return DES_OK;
+}
+
+static des_status fold_result_note(des_experiment *experiment, des_findings *findings, const des_job *job,
+                                   const des_note *note) {
+  des_column *column;
+  DES_TRY(find_or_add(experiment, findings, note->text, &column));
+  switch (note->kind) {
+  case DES_NOTE_NAME: column->exists_after_setup = true; return DES_OK;
+  case DES_NOTE_UNRESET: column->unreset = true; return DES_OK;
+  case DES_NOTE_SERIES:
+    return (job->kind == DES_JOB_PILOT ? des_pilot_add : des_trend_add)(experiment->allocator, column, note);
+  default: /* The model's own theory comes later, and so wins. */
+    column->theory = des_bits_double(note->word);
+    column->theory_is_of_stations = note->kind == DES_NOTE_STATION_THEORY;
+    return DES_OK;
+  }
+}
+
+static des_status fold_note(des_experiment *experiment, des_findings *findings, const des_job *job,
+                            const des_note *note) {
+  const des_allocator *allocator = experiment->allocator;
+  switch (note->kind) {
+  case DES_NOTE_WARNING:
+    return des_warnings_merge(&findings->warnings, allocator, note->text,
+                              job->kind == DES_JOB_PROBE ? 0 : job->replication);
+  case DES_NOTE_THEORY_FAILED:
+    return des_warnings_add(&findings->warnings, allocator, "theory", "theory failed: %s", note->text);
+  case DES_NOTE_SETUP_FAILED:
+    findings->names_unknown = true;
+    if (job->scenario == 0 || findings[-1].names_unknown) return DES_OK; /* the run will have said so first */
+    return des_warnings_add(&findings->warnings, allocator, "setup",
+                            "setup fails, so the experiment will end at this scenario: %s", note->text);
+  case DES_NOTE_FINGERPRINT:
+    if (job->kind == DES_JOB_PROBE) findings->fingerprint = note->word;
+    findings->stations_changed |= note->word != findings->fingerprint;
+    return DES_OK;
+  case DES_NOTE_FACTS: return DES_OK; /* read with the rows */
+  case DES_NOTE_ENDED: findings->ended_itself = true; return DES_OK;
+  case DES_NOTE_RAN_OUT: des_sample_add(&findings->ran_out, des_bits_double(note->word)); return DES_OK;
+  case DES_NOTE_SELF_RESET: findings->reset_itself = true; return DES_OK;
+  case DES_NOTE_PATTERN:
+    findings->pattern_length = fmax(findings->pattern_length, des_bits_double(note->word));
+    return DES_OK;
+  default: return fold_result_note(experiment, findings, job, note);
+  }
+}
+
+des_status des_findings_fold(des_experiment *experiment, const des_job *job, const des_outcome *outcome) {
+  des_findings *findings = &experiment->findings[job->scenario];
+  if (job->kind == DES_JOB_REPLICATION) DES_TRY(fold_rows(experiment, findings, job, outcome));
+  des_reader notes = des_outcome_notes(outcome);
+  for (des_note note; des_read_note(&notes, &note);) DES_TRY(fold_note(experiment, findings, job, &note));
+  if (job->kind == DES_JOB_PROBE)
+    for (size_t i = 0; i < findings->warnings.count; i++) findings->warnings.items[i].early = true;
+  return DES_OK;
+}
+
+des_status des_findings_close(des_experiment *experiment, des_findings *findings) {
+  if (findings->closed || findings->has_gaps) return DES_OK;
+  findings->closed = true;
+  DES_TRY(des_check_findings(experiment, findings, &findings->warnings));
+  for (size_t i = 0; i < findings->column_count; i++) {
+    des_free(experiment->allocator, findings->columns[i].trend);
+    findings->columns[i].trend = NULL;
+  }
+  return DES_OK;
+}
+
+void des_findings_free(const des_allocator *allocator, des_findings *findings) {
+  for (size_t i = 0; i < findings->column_count; i++) {
+    des_free(allocator, findings->columns[i].values);
+    des_free(allocator, findings->columns[i].trend);
+    des_free(allocator, findings->columns[i].pilot);
+  }
+  des_free(allocator, findings->columns);
+  des_names_free(allocator, &findings->places);
+  des_free(allocator, findings->unit_numbers);
+  des_warnings_free(&findings->warnings, allocator);
+}

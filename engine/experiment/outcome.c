@@ -1,0 +1,188 @@
+#include "experiment/outcome.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "experiment/experiment.h"
+
+#define FORM_1 UINT64_C(0x0174756f736564) /* "desout", then the number of the form */
+
+typedef struct kept_outcome {
+  des_outcome outcome;
+  des_allocator allocator;
+  unsigned char *bytes;
+  size_t size;
+  des_row rows[];
+} kept_outcome;
+
+void des_write_row(des_writer *rows, des_row row) {
+  des_write_text(rows, row.name);
+  des_write_integer(rows, des_double_bits(row.value), 8);
+  des_write_integer(rows, row.batch, 4);
+}
+
+void des_write_note(des_writer *notes, des_note_kind kind, const char *text, uint64_t word, size_t float_count) {
+  des_write_integer(notes, kind, 1);
+  des_write_text(notes, text);
+  des_write_integer(notes, word, 8);
+  des_write_integer(notes, float_count, 2);
+}
+
+void des_write_float(des_writer *notes, double value) {
+  float narrow = isnan(value) ? NAN : (float)value; /* processors differ in the sign of the NaNs they make */
+  uint32_t bits;
+  memcpy(&bits, &narrow, sizeof bits);
+  des_write_integer(notes, bits, 4);
+}
+
+enum { FACTS_SIZE = 12, FLOAT_SIZE = 4, MOST_FACTS_IN_A_NOTE = UINT16_MAX * FLOAT_SIZE / FACTS_SIZE };
+
+void des_write_facts(des_writer *facts, des_row_facts row) {
+  des_write_integer(facts, row.traits, 4);
+  des_write_integer(facts, des_double_bits(row.weight), 8);
+}
+
+void des_note_facts(des_writer *notes, const des_writer *facts) {
+  notes->failed |= facts->failed;
+  for (size_t done = 0, size = (size_t)MOST_FACTS_IN_A_NOTE * FACTS_SIZE; done < facts->size; done += size) {
+    if (size > facts->size - done) size = facts->size - done;
+    des_write_note(notes, DES_NOTE_FACTS, NULL, 0, size / FLOAT_SIZE);
+    des_write_bytes(notes, facts->bytes + done, size);
+  }
+}
+
+des_facts_reader des_outcome_facts(const des_outcome *outcome) {
+  return (des_facts_reader){.notes = des_outcome_notes(outcome)};
+}
+
+bool des_read_facts(des_facts_reader *reader, des_row_facts *row) {
+  for (des_note note; reader->facts.left < FACTS_SIZE;) {
+    if (!des_read_note(&reader->notes, &note)) return false;
+    if (note.kind == DES_NOTE_FACTS)
+      reader->facts = (des_reader){.bytes = note.floats, .left = note.float_count * FLOAT_SIZE};
+  }
+  row->traits = (des_traits)des_read_integer(&reader->facts, 4);
+  row->weight = des_bits_double(des_read_integer(&reader->facts, 8));
+  return true;
+}
+
+static bool read_row(des_reader *reader, des_row *row) {
+  if (!reader->left) return false;
+  row->name = des_read_text(reader);
+  row->value = des_bits_double(des_read_integer(reader, 8));
+  row->batch = des_read_integer(reader, 4);
+  if (isnan(row->value) || row->batch > DES_MAX_BATCHES) reader->failed = true;
+  return !reader->failed;
+}
+
+des_reader des_outcome_notes(const des_outcome *outcome) {
+  return (des_reader){.bytes = outcome->remainder, .left = outcome->remainder_size};
+}
+
+bool des_read_note(des_reader *reader, des_note *note) {
+  if (!reader->left) return false;
+  uint64_t kind = des_read_integer(reader, 1);
+  if (kind < DES_NOTE_WARNING || kind >= DES_NOTE_END) reader->failed = true;
+  note->kind = (des_note_kind)kind;
+  note->text = des_read_text(reader);
+  note->word = des_read_integer(reader, 8);
+  note->float_count = (size_t)des_read_integer(reader, 2);
+  note->floats = des_read_bytes(reader, 4 * note->float_count);
+  return !reader->failed;
+}
+
+double des_note_float(const des_note *note, size_t index) {
+  if (index >= note->float_count) return NAN;
+  uint32_t bits = (uint32_t)des_load_integer(note->floats + 4 * index, 4);
+  float value;
+  memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+/* Fills in all but `rows`, at which it leaves the reader. */
+static bool read_outcome(des_reader *reader, des_outcome *outcome) {
+  if (des_read_integer(reader, 8) != FORM_1) return false;
+  uint64_t status = des_read_integer(reader, 1);
+  outcome->status = (des_status)status;
+  outcome->events = des_read_integer(reader, 8);
+  outcome->cause = des_read_text(reader);
+  outcome->when = des_read_text(reader);
+  outcome->traceback = des_read_text(reader);
+  uint64_t remainder_size = des_read_integer(reader, 8);
+  outcome->remainder = des_read_bytes(reader, remainder_size);
+  outcome->remainder_size = (size_t)remainder_size;
+  if (des_read_integer(reader, 8) != reader->left || reader->failed || status > DES_ERROR_FILE) return false;
+
+  des_reader notes = des_outcome_notes(outcome), rows = *reader;
+  for (des_note note; des_read_note(&notes, &note);) continue;
+  for (des_row row; read_row(&rows, &row);) outcome->row_count++;
+  return !notes.failed && !rows.failed;
+}
+
+/* Takes the writer's bytes over. */
+static des_status adopt(const des_writer *writer, const des_outcome **outcome) {
+  des_reader reader = {.bytes = writer->bytes, .left = writer->size};
+  des_outcome fields = {0};
+  bool damaged = !writer->failed && !read_outcome(&reader, &fields);
+  kept_outcome *kept = NULL;
+  if (!writer->failed && !damaged)
+    kept = des_allocate(writer->allocator, 1, sizeof *kept + fields.row_count * sizeof(des_row));
+  if (!kept) {
+    des_free(writer->allocator, writer->bytes);
+    return damaged ? DES_ERROR_ARGUMENT : DES_ERROR_MEMORY;
+  }
+  *kept = (kept_outcome){fields, *writer->allocator, writer->bytes, writer->size};
+  kept->outcome.rows = kept->rows;
+  for (size_t i = 0; i < fields.row_count; i++) read_row(&reader, &kept->rows[i]);
+  *outcome = &kept->outcome;
+  return DES_OK;
+}
+
+des_status des_outcome_assemble(const des_outcome *parts, const des_writer *rows, const des_outcome **outcome) {
+  des_writer writer = {.allocator = rows->allocator, .failed = rows->failed};
+  des_write_integer(&writer, FORM_1, 8);
+  des_write_integer(&writer, parts->status, 1);
+  des_write_integer(&writer, parts->events, 8);
+  des_write_text(&writer, parts->cause);
+  des_write_text(&writer, parts->when);
+  des_write_text(&writer, parts->traceback);
+  des_write_integer(&writer, parts->remainder_size, 8);
+  des_write_bytes(&writer, parts->remainder, parts->remainder_size);
+  des_write_integer(&writer, rows->size, 8);
+  des_write_bytes(&writer, rows->bytes, rows->size);
+  return adopt(&writer, outcome);
+}
+
+des_status des_outcome_build(const des_experiment *experiment, const des_outcome *parts, const des_outcome **outcome) {
+  *outcome = NULL;
+  if ((parts->row_count && !parts->rows) || (parts->remainder_size && !parts->remainder)) return DES_ERROR_ARGUMENT;
+  for (size_t i = 0; i < parts->row_count; i++)
+    if (!parts->rows[i].name || parts->rows[i].batch > DES_MAX_BATCHES) return DES_ERROR_ARGUMENT;
+  des_writer rows = {.allocator = experiment->allocator};
+  for (size_t i = 0; i < parts->row_count; i++) des_write_row(&rows, parts->rows[i]);
+  des_status status = des_outcome_assemble(parts, &rows, outcome);
+  des_free(rows.allocator, rows.bytes);
+  return status;
+}
+
+des_status des_outcome_decode(const des_experiment *experiment, const void *bytes, size_t size,
+                              const des_outcome **outcome) {
+  *outcome = NULL;
+  des_writer writer = {.allocator = experiment->allocator};
+  des_write_bytes(&writer, bytes, size);
+  return adopt(&writer, outcome);
+}
+
+size_t des_outcome_encode(const des_outcome *outcome, void *bytes, size_t size) {
+  const kept_outcome *kept = (const kept_outcome *)outcome;
+  if (size >= kept->size) memcpy(bytes, kept->bytes, kept->size);
+  return kept->size;
+}
+
+void des_outcome_free(const des_outcome *outcome) {
+  if (!outcome) return;
+  kept_outcome *kept = (kept_outcome *)outcome;
+  des_allocator allocator = kept->allocator;
+  des_free(&allocator, kept->bytes);
+  des_free(&allocator, kept);
+}

@@ -1,0 +1,236 @@
+#include "experiment/summary.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "experiment/findings.h"
+
+/* The chance that any result of a correct model is flagged, were the results normal. They are often skewed, and the
+ * flag sends people looking for a fault, so it is small. */
+#define FALSE_DISAGREEMENT 0.001
+
+/* A search through fewer is quick enough. */
+#define FEWEST_TO_INDEX 64
+
+typedef struct scenario_summary {
+  des_scenario scenario;
+  des_summary_entry *results;
+  des_names by_name; /* empty if they are few */
+  uint64_t *numbers;
+  double *values;
+} scenario_summary;
+
+typedef struct whole_summary {
+  des_summary summary;
+  const des_allocator *allocator;
+  des_warnings texts;
+  des_warning *warnings;
+  size_t warning_capacity;
+  scenario_summary scenarios[];
+} whole_summary;
+
+/* A quantile takes microseconds, and nearly every result of a large grid asks for the same one. */
+typedef struct t_memo {
+  double tail, t;
+  uint64_t count;
+} t_memo;
+
+typedef struct summarizer {
+  const des_experiment *experiment;
+  whole_summary *whole;
+  t_memo interval, difference, verdict;
+  size_t next_in_first;
+} summarizer;
+
+static double half_width(t_memo *memo, const des_sample *sample) {
+  if (memo->count != sample->count) memo->t = -des_t_quantile(memo->tail, (double)sample->count - 1);
+  memo->count = sample->count;
+  return sample->count < 2 ? NAN : memo->t * des_sample_error(sample);
+}
+
+static double theory_of(const des_findings *findings, const des_column *column) {
+  return column->theory_is_of_stations && findings->stations_changed ? NAN : column->theory;
+}
+
+/* Values that never varied have no spread to judge by. They may just have missed something rare, so the gap must pass
+ * what the events that were run could hide. */
+static bool disagrees(summarizer *s, const des_findings *findings, const des_sample *sample, double theory) {
+  if (sample->count < 2) return false;
+  double gap = fabs(sample->mean - theory), allowed = half_width(&s->verdict, sample);
+  if (allowed == 0) allowed = 100 * fmax(1, fabs(theory)) / fmax(1e4, (double)findings->events);
+  /* A job more or less at a run's ends is no fault, but with fixed gaps it is the same in every replication. */
+  double ends = fmin(1e-3, 10 * (double)findings->replications / fmax(1, (double)findings->events)) * fabs(theory);
+  return gap > fmax(allowed, ends) && gap > 1e-9 * fabs(sample->mean);
+}
+
+static double value_at(const des_column *column, size_t unit) {
+  return unit < column->units ? column->values[unit] : NAN;
+}
+
+static void compare(summarizer *s, const des_findings *findings, const des_column *column, des_estimate *estimate) {
+  const des_findings *first = s->experiment->findings;
+  const des_column *base = des_findings_column(first, column->name, &s->next_in_first);
+  des_sample differences = {0};
+  for (size_t unit = 0, partner = 0; base && unit < findings->units; unit++) {
+    while (partner < first->units && first->unit_numbers[partner] < findings->unit_numbers[unit]) partner++;
+    if (partner == first->units || first->unit_numbers[partner] != findings->unit_numbers[unit]) continue;
+    double difference = value_at(column, unit) - value_at(base, partner);
+    if (!isnan(difference)) des_sample_add(&differences, difference);
+  }
+  estimate->pairs = differences.count;
+  if (differences.count) estimate->difference = differences.mean;
+  if (!isnan(estimate->half_width)) estimate->difference_half_width = half_width(&s->difference, &differences);
+}
+
+static des_estimate estimate(summarizer *s, const des_findings *findings, const des_column *column) {
+  const des_plan *plan = &s->experiment->plan;
+  des_estimate result = {.name = column->name,
+                         .mean = column->sample.mean,
+                         .half_width = NAN,
+                         .n = column->sample.count,
+                         .theory = theory_of(findings, column),
+                         .difference = NAN,
+                         .difference_half_width = NAN};
+  if (!(plan->batches && column->unreset)) {
+    result.half_width = half_width(&s->interval, &column->sample);
+    result.disagrees = !isnan(result.theory) && disagrees(s, findings, &column->sample, result.theory);
+  }
+  if (plan->compare && findings != s->experiment->findings) compare(s, findings, column, &result);
+  return result;
+}
+
+static des_status summarize_results(summarizer *s, const des_findings *findings, scenario_summary *out) {
+  const des_allocator *allocator = s->experiment->allocator;
+  size_t count = 0, units = s->experiment->plan.keep_values ? findings->units : 0;
+  for (size_t i = 0; i < findings->column_count; i++) count += findings->columns[i].sample.count > 0;
+  if (!count) return DES_OK;
+  out->results = des_allocate(allocator, count, sizeof *out->results);
+  if (!out->results) return DES_ERROR_MEMORY;
+  if (units) {
+    out->numbers = des_duplicate(allocator, findings->unit_numbers, units, sizeof *out->numbers);
+    out->values = des_allocate(allocator, count, units * sizeof *out->values);
+    if (!out->numbers || !out->values) return DES_ERROR_MEMORY;
+    out->scenario.value_numbers = out->numbers;
+    out->scenario.value_count = units;
+  }
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_column *column = &findings->columns[i];
+    if (!column->sample.count) continue;
+    size_t index = out->scenario.result_count++;
+    out->results[index] = (des_summary_entry){estimate(s, findings, column), column->traits};
+    if (count >= FEWEST_TO_INDEX && !des_names_add(allocator, &out->by_name, column->name, &out->results[index]))
+      return DES_ERROR_MEMORY;
+    for (size_t unit = 0; unit < units; unit++) out->values[index * units + unit] = value_at(column, unit);
+    if (units) out->results[index].estimate.values = out->values + index * units;
+  }
+  return DES_OK;
+}
+
+static des_status summarize_warnings(summarizer *s, size_t scenario) {
+  const des_findings *findings = &s->experiment->findings[scenario];
+  whole_summary *whole = s->whole;
+  des_warnings *texts = &whole->texts;
+  for (size_t i = 0; i < findings->warnings.count; i++)
+    DES_TRY(des_warnings_copy(texts, whole->allocator, &findings->warnings.items[i], findings->replications));
+  if (!findings->closed) DES_TRY(des_check_findings(s->experiment, findings, texts));
+  if (!des_reserve(whole->allocator, &whole->warnings, &whole->warning_capacity, texts->count, sizeof(des_warning)))
+    return DES_ERROR_MEMORY;
+  for (size_t i = whole->summary.warning_count; i < texts->count; i++)
+    whole->warnings[i] = (des_warning){scenario, texts->items[i].kind, texts->items[i].text, texts->items[i].early};
+  whole->summary.warning_count = texts->count;
+  return DES_OK;
+}
+
+static double count_theories(const des_experiment *experiment) {
+  double count = 0;
+  for (size_t scenario = 0; scenario < experiment->scenarios.count; scenario++) {
+    const des_findings *findings = &experiment->findings[scenario];
+    for (size_t i = 0; i < findings->column_count; i++)
+      count += findings->columns[i].sample.count && !isnan(theory_of(findings, &findings->columns[i]));
+  }
+  return count;
+}
+
+static bool is_complete(const des_findings *findings) {
+  return findings->settles ? findings->replications >= findings->enough : findings->closed;
+}
+
+static des_status summarize(const des_experiment *experiment, whole_summary *whole) {
+  const des_plan *plan = &experiment->plan;
+  whole->summary = (des_summary){.seed = plan->seed,
+                                 .confidence = plan->confidence,
+                                 .duration = plan->duration,
+
+                                 .scenario_count = experiment->scenarios.count};
+  /* Bonferroni's correction: each of several intervals takes its share of the chance to miss. */
+  double tail = (1 - plan->confidence) / 2;
+  summarizer s = {.experiment = experiment,
+                  .whole = whole,
+                  .interval.tail = tail,
+                  .difference.tail = tail / fmax(1, (double)experiment->scenarios.count - 1),
+                  .verdict.tail = FALSE_DISAGREEMENT / 2 / fmax(1, count_theories(experiment))};
+  for (size_t i = 0; i < experiment->scenarios.count; i++) {
+    const des_findings *findings = &experiment->findings[i];
+    whole->scenarios[i].scenario = (des_scenario){.replications = findings->replications,
+                                                  .events = findings->events,
+                                                  .batches = plan->batches ? findings->units : 0,
+                                                  .warmup = findings->warmup,
+                                                  .complete = is_complete(findings)};
+    whole->summary.partial |= !is_complete(findings) || (!experiment->finished && !findings->settles);
+    DES_TRY(summarize_results(&s, findings, &whole->scenarios[i]));
+    DES_TRY(summarize_warnings(&s, i));
+  }
+  return DES_OK;
+}
+
+des_status des_experiment_summarize(des_experiment *experiment, const des_summary **summary) {
+  *summary = NULL;
+  if (!experiment->planned) return DES_ERROR_STATE;
+  pthread_mutex_lock(&experiment->lock);
+  whole_summary *whole =
+      des_allocate(experiment->allocator, 1, sizeof *whole + experiment->scenarios.count * sizeof(scenario_summary));
+  if (whole) whole->allocator = experiment->allocator;
+  des_status status = whole ? summarize(experiment, whole) : DES_ERROR_MEMORY;
+  pthread_mutex_unlock(&experiment->lock);
+  if (status == DES_OK)
+    *summary = &whole->summary;
+  else if (whole)
+    des_summary_free(&whole->summary);
+  return status;
+}
+
+void des_summary_free(const des_summary *summary) {
+  if (!summary) return;
+  whole_summary *whole = (whole_summary *)summary;
+  for (size_t i = 0; i < summary->scenario_count; i++) {
+    des_free(whole->allocator, whole->scenarios[i].results);
+    des_names_free(whole->allocator, &whole->scenarios[i].by_name);
+    des_free(whole->allocator, whole->scenarios[i].numbers);
+    des_free(whole->allocator, whole->scenarios[i].values);
+  }
+  des_warnings_free(&whole->texts, whole->allocator);
+  des_free(whole->allocator, whole->warnings);
+  des_free(whole->allocator, whole);
+}
+
+const des_scenario *des_summary_scenario(const des_summary *summary, size_t scenario) {
+  return scenario < summary->scenario_count ? &((const whole_summary *)summary)->scenarios[scenario].scenario : NULL;
+}
+
+const des_estimate *des_summary_result(const des_summary *summary, size_t scenario, size_t index) {
+  const des_scenario *found = des_summary_scenario(summary, scenario);
+  return found && index < found->result_count ? &((const scenario_summary *)found)->results[index].estimate : NULL;
+}
+
+const des_estimate *des_summary_find(const des_summary *summary, size_t scenario, const char *name) {
+  const scenario_summary *found = (const scenario_summary *)des_summary_scenario(summary, scenario);
+  if (found && found->by_name.count) return des_names_find(&found->by_name, name);
+  const des_estimate *result;
+  for (size_t i = 0; (result = des_summary_result(summary, scenario, i)); i++)
+    if (strcmp(result->name, name) == 0) break;
+  return result;
+}
+
+const des_warning *des_summary_warning(const des_summary *summary, size_t index) {
+  return index < summary->warning_count ? &((const whole_summary *)summary)->warnings[index] : NULL;
+}

@@ -1,0 +1,228 @@
+/* What the course of an average over a replication says: a queue that only grows, a start that still weighs on the
+ * result, a run hardly longer than the system's own swings. Each replication gives its average over equal slices of
+ * time, and the tests here look at those slices across replications. docs/background/coverage.md measures the
+ * thresholds. */
+#include <math.h>
+#include <string.h>
+
+#include "core/text.h"
+#include "experiment/findings.h"
+#include "experiment/slices.h"
+
+enum { SLICES = DES_REPLICATION_SLICES, CUTS = 4 };
+
+/* The chance that a healthy scenario fails one of the tests below, were its slices normal. */
+#define FALSE_ALARM 0.002
+
+/* Past this correlation of neighbouring slices, the 95 % intervals of M/M/1 cover less than 93 %. */
+#define SLUGGISH 0.43
+
+typedef struct des_trend_data {
+  bool is_backlog;
+  des_sample whole, weight, correlation, slices[SLICES];
+  des_sample start_effects[CUTS]; /* the whole average less that without the first 1, 2, 4 and 8 slices */
+} des_trend_data;
+
+static void add_if_finite(des_sample *sample, double value) {
+  if (isfinite(value)) des_sample_add(sample, value);
+}
+
+des_status des_trend_add(const des_allocator *allocator, des_column *column, const des_note *series) {
+  if (!column->trend) column->trend = des_allocate(allocator, 1, sizeof *column->trend);
+  des_trend_data *trend = column->trend;
+  if (!trend) return DES_ERROR_MEMORY;
+  trend->is_backlog = series->word == DES_SERIES_OF_BACKLOG;
+  add_if_finite(&trend->correlation, des_series_correlation(series));
+
+  double total = 0, weight = 0, average_from[SLICES];
+  for (size_t i = SLICES; i-- > 0;) {
+    double average = des_series_average(series, i);
+    if (isfinite(average)) {
+      des_sample_add(&trend->slices[i], average);
+      total += average * des_series_weight(series, i);
+      weight += des_series_weight(series, i);
+    }
+    average_from[i] = weight > 0 ? total / weight : NAN;
+  }
+  add_if_finite(&trend->weight, weight);
+  add_if_finite(&trend->whole, average_from[0]);
+  for (size_t cut = 0; cut < CUTS; cut++)
+    add_if_finite(&trend->start_effects[cut], average_from[0] - average_from[(size_t)1 << cut]);
+  return DES_OK;
+}
+
+static double quarter(const des_trend_data *trend, size_t index) {
+  double sum = 0;
+  for (size_t i = 0; i < SLICES / 4; i++) sum += trend->slices[index * SLICES / 4 + i].mean;
+  return sum / (SLICES / 4.0);
+}
+
+/* An overloaded queue grows as time does, and one loaded to exactly 1 as its square root. A stable one levels off. */
+static bool grows(const des_trend_data *trend, double warmup, double span) {
+  if (!trend->is_backlog || quarter(trend, 3) < 10) return false;
+  double means[SLICES];
+  for (size_t i = 0; i < SLICES; i++) means[i] = trend->slices[i].mean;
+  double time_ratio = (warmup + span * 7 / 8) / (warmup + span * 3 / 8);
+  return des_trend(means, SLICES) >= 0.75 && quarter(trend, 3) > quarter(trend, 1) * pow(time_ratio, 0.35);
+}
+
+static bool clearly_above(const des_sample *high, const des_sample *low, double t) {
+  double gap = high->mean - low->mean;
+  return gap > t * hypot(des_sample_error(high), des_sample_error(low)) && gap > 0.1 * fabs(high->mean);
+}
+
+/* A start-up moves one way. A peak or a trough that every replication shares is a timetable of the model's own. */
+static bool has_shared_swing(const des_trend_data *trend, double t) {
+  const des_sample *slices = trend->slices;
+  for (size_t turn = 1; turn + 1 < SLICES; turn++) {
+    bool above[2] = {false, false}, below[2] = {false, false};
+    for (size_t i = 0; i < SLICES; i++) {
+      above[i > turn] |= clearly_above(&slices[turn], &slices[i], t);
+      below[i > turn] |= clearly_above(&slices[i], &slices[turn], t);
+    }
+    if ((above[0] && above[1]) || (below[0] && below[1])) return true;
+  }
+  return false;
+}
+
+/* A bias of half a standard error brings a 95 % interval down to 92 %. */
+static bool start_biases(const des_trend_data *trend, double chance) {
+  double error = des_sample_error(&trend->whole), least = fmax(error / 2, 1e-3 * fabs(trend->whole.mean));
+  for (size_t cut = 0; error > 0 && cut < CUTS; cut++) {
+    const des_sample *effect = &trend->start_effects[cut];
+    if (fabs(effect->mean) > least && des_sample_tail(effect, 0) < chance / (2 * CUTS)) return true;
+  }
+  return false;
+}
+
+/* Whether neighbouring slices are more alike than is harmless, and than chance allows. */
+static bool is_sluggish(const des_trend_data *trend, uint64_t batches, double z) {
+  double slices = (double)des_slices_per_run(batches);
+  const des_sample *correlation = &trend->correlation;
+  double spread = sqrt((slices - 2) / (slices * slices - 1) / (double)correlation->count);
+  return correlation->count && correlation->mean > fmax(SLUGGISH, z * spread);
+}
+
+static bool batches_correlate(const des_column *column, double z) {
+  double count = (double)column->units;
+  if (column->sample.count != column->units || count < 8) return false;
+  if (des_sample_error(&column->sample) <= 1e-9 * fabs(column->sample.mean)) return false;
+  double correlation = des_serial_correlation(column->values, column->units);
+  return correlation > fmax(0.1, z * sqrt((count - 2) / (count * count - 1)));
+}
+
+static des_status check_batches(const des_experiment *experiment, const des_findings *findings,
+                                des_warnings *warnings) {
+  double z = -des_t_quantile(FALSE_ALARM / fmax(1, (double)findings->column_count), INFINITY);
+  des_name_list names = {0};
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_column *column = &findings->columns[i];
+    bool is_timed = findings->pattern_length > 0; /* parts of a cycle are alike, though whole cycles need not be */
+    if ((!column->unreset && batches_correlate(column, z)) ||
+        (column->trend && !is_timed && is_sluggish(column->trend, experiment->plan.batches, z)))
+      des_name_list_add(&names, column->name);
+  }
+  if (!names.count) return DES_OK;
+  return des_warnings_add(
+      warnings, experiment->allocator, "correlated",
+      "the batches of %s are short enough to be correlated, so intervals may be too narrow; use a longer duration or "
+      "fewer batches",
+      des_name_list_text(&names));
+}
+
+#define IF_TERMINATING "If the run stands for one period, such as a day, set terminating = true in the model"
+
+static des_status check_settling(const des_experiment *experiment, const des_findings *findings,
+                                 des_warnings *warnings) {
+  double trends = 0;
+  for (size_t i = 0; i < findings->column_count; i++) trends += findings->columns[i].trend != NULL;
+  if (findings->replications < 2 || trends == 0) return DES_OK;
+  double chance = FALSE_ALARM / trends, z = -des_t_quantile(chance, INFINITY);
+  des_name_list biased = {0}, sluggish = {0};
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_column *column = &findings->columns[i];
+    if (!column->trend) continue;
+    if (!findings->reset_itself && start_biases(column->trend, chance)) des_name_list_add(&biased, column->name);
+    /* Short runs give skewed averages, which many replications make up for. */
+    if (findings->replications < 50 && column->trend->whole.squares > 0 && is_sluggish(column->trend, 0, z))
+      des_name_list_add(&sluggish, column->name);
+  }
+  if (!biased.count && !sluggish.count) return DES_OK;
+
+  double t = -des_t_quantile(FALSE_ALARM / 10, 2 * ((double)findings->replications - 1));
+  for (size_t i = 0; i < findings->column_count; i++)
+    if (findings->columns[i].trend && has_shared_swing(findings->columns[i].trend, t)) return DES_OK;
+  if (biased.count)
+    return des_warnings_add(
+        warnings, experiment->allocator, "unsettled",
+        "the run has not settled: its start still biases %s; use a longer warm-up and duration. " IF_TERMINATING,
+        des_name_list_text(&biased));
+  return des_warnings_add(warnings, experiment->allocator, "unsettled",
+                          "the run is too short to have settled: %s drift%s too slowly for its length, so intervals "
+                          "may miss; use a longer duration. " IF_TERMINATING,
+                          des_name_list_text(&sluggish), sluggish.count == 1 ? "s" : "");
+}
+
+/* Another result of the object that has this one. An object's results stand close together. */
+static const des_column *sibling(const des_findings *findings, size_t index, const char *measure) {
+  enum { REACH = 256 };
+  const char *name = findings->columns[index].name, *dot = strrchr(name, '.');
+  size_t stem = dot ? (size_t)(dot + 1 - name) : 0;
+  for (size_t i = index > REACH ? index - REACH : 0; i < findings->column_count && i < index + REACH; i++) {
+    const des_column *other = &findings->columns[i];
+    if (other->trend && strncmp(other->name, name, stem) == 0 && strcmp(other->name + stem, measure) == 0) return other;
+  }
+  return NULL;
+}
+
+/* One period need not settle, but its `wait` counts only the waits that ended. */
+static des_status check_unserved(const des_experiment *experiment, const des_findings *findings,
+                                 des_warnings *warnings) {
+  des_name_list names = {0};
+  double first_left = 0, first_counted = 0;
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_trend_data *line = findings->columns[i].trend;
+    if (!line || !line->is_backlog) continue;
+    double left = line->slices[SLICES - 1].mean;
+    const des_column *wait = left >= 10 ? sibling(findings, i, "wait") : NULL;
+    if (!wait || !wait->sample.count || left <= wait->trend->weight.mean) continue;
+    bool is_stock = !sibling(findings, i, "utilization") && left <= 1.25 * line->whole.mean; /* a queue kept full */
+    if (is_stock) continue;
+    if (!names.count) {
+      first_left = left;
+      first_counted = wait->trend->weight.mean;
+    }
+    des_name_list_add(&names, wait->name);
+  }
+  if (!names.count) return DES_OK;
+  return des_warnings_add(
+      warnings, experiment->allocator, "unserved",
+      "%s leave%s out most arrivals, which were still waiting: %s covers about %s in a replication, and about %s "
+      "were in line near the end. Check the load and the units of time, or end the arrivals and run until the line "
+      "is empty",
+      des_name_list_text(&names), names.count == 1 ? "s" : "", names.count == 1 ? "it" : "the first",
+      des_number(round(first_counted)).text, des_number(round(first_left)).text);
+}
+
+des_status des_check_trends(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings) {
+  double span = experiment->plan.duration - findings->warmup;
+  bool is_one_period = experiment->plan.terminating || findings->ended_itself || findings->pattern_length > span / 4;
+  des_name_list growing = {0};
+  double longest = 0;
+  for (size_t i = 0; !is_one_period && i < findings->column_count; i++) {
+    const des_trend_data *trend = findings->columns[i].trend;
+    bool is_known_stable = findings->columns[i].theory >= 0 && !findings->stations_changed;
+    if (!trend || is_known_stable || !grows(trend, findings->warmup, span)) continue;
+    des_name_list_add(&growing, findings->columns[i].name);
+    longest = fmax(longest, trend->slices[SLICES - 1].mean);
+  }
+  if (growing.count)
+    return des_warnings_add(
+        warnings, experiment->allocator, "growing",
+        "%s grow%s without bound as far as this run shows, to about %s by its end: work arrives "
+        "faster than it is served, or the run is far too short. The averages depend on the duration",
+        des_name_list_text(&growing), growing.count == 1 ? "s" : "", des_number(round(longest)).text);
+  if (experiment->plan.batches) return check_batches(experiment, findings, warnings);
+  if (is_one_period) return check_unserved(experiment, findings, warnings);
+  return findings->pattern_length > 0 ? DES_OK : check_settling(experiment, findings, warnings);
+}
