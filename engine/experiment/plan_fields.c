@@ -60,7 +60,7 @@ static const char *expectation(des_field_type type) {
   case DES_FIELD_COUNT: return "a whole number from 1 up";
   case DES_FIELD_SEED: return "a whole number from 0 to 2^63 - 1";
   case DES_FIELD_DURATION: return "a number above 0";
-  case DES_FIELD_WARMUP: return "a time from 0 up, or auto";
+  case DES_FIELD_WARMUP: return "a time from 0 up, or auto for an automatic warm-up";
   case DES_FIELD_LEVEL: return "a level between 0 and 1, such as 0.95 or 95%";
   case DES_FIELD_WIDTH: return "a share of the mean such as 1%, or a half-width above 0";
   default: return "a name";

@@ -41,6 +41,13 @@ describe("--db", function()
     end)
   end
 
+  it("prints again a study whose model chooses its own warm-up, apart from one with none", function()
+    support.write((models.QUEUE:gsub("warmup = 100", "warmup = 'auto'")), "model.lua", folder)
+    local chosen, none = kept(), ends(kept("-w", 0), 0, "the warm-up differs")
+    assert.same({ chosen.out, none.out },
+      { ends(desrun("--db", db, "--study", 1), 0).out, desrun("--db", db, "--study", 2).out })
+  end)
+
   it("extends a study by what is missing", function()
     assert.equal(3, ran(ends(kept("-r", 3), 0, "new study, number 1")))
     assert.equal(2, ran(ends(kept("-r", 5), 0, "going on with study 1, which has 3 replications")))
