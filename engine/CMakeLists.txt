@@ -1,5 +1,5 @@
 # tables/ and experiment/ need more than libc, so they are part of libdesrun alone.
-file(GLOB sources CONFIGURE_DEPENDS core/*.c random/*.c stats/*.c queueing/*.c stations/*.c recording/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.c random/*.c stats/*.c queueing/*.c stations/*.c recording/*.c)
 add_library(desrun_engine_objects OBJECT ${sources})
 target_include_directories(desrun_engine_objects PUBLIC include .)
 target_compile_definitions(desrun_engine_objects PRIVATE DES_VERSION_TEXT="${PROJECT_VERSION}")
