@@ -1,4 +1,9 @@
-/* Families of whole numbers. Their parameters are limited so that every draw fits a 64-bit integer. */
+/* Families of whole numbers. Their parameters are limited so that every draw fits a 64-bit integer.
+ *
+ * A Poisson or a binomial with a small mean is drawn by inversion: the chances of 0, 1, 2 and so on are taken from a
+ * uniform draw until it is used up. That takes as many steps as the mean, so a large mean is drawn by rejection: a
+ * count is proposed from a "hat", a curve that lies above every chance, and kept in proportion to its chance. Most
+ * proposals fall where they are sure to be kept, and need no logarithm. */
 #include "random/families.h"
 
 static double sample_integer(des_distribution *d) {
@@ -58,7 +63,7 @@ static double sample_geometric(des_distribution *d) {
 
 static des_status prepare_geometric(des_distribution *d) {
   d->least = 1;
-  d->geometric_rate = -log1p(-d->given[0]);
+  d->geometric_rate = -des_log1p(-d->given[0]);
   d->sample = sample_geometric;
   return d->given[0] < 1e-15 ? des_refuse_parameter(d, 0, "at least 1e-15") : DES_OK;
 }
@@ -82,14 +87,14 @@ const des_family des_geometric_family = {
 /* Below this mean the Poisson and the binomial are drawn by inversion. From it on, Hörmann's hats are valid. */
 #define LARGE_MEAN 10
 
-/* The log of a Poisson probability. For a large k it follows Stirling's series in a form that does not cancel.
- * lgamma would not do: it writes to a global. */
+/* The log of a Poisson probability. For a large k it follows Stirling's series in a form that does not cancel. */
 static double log_poisson(double k, double mean) {
-  if (k < 20) return k * log(mean) - mean - log(tgamma(k + 1));
+  assert(k >= 0 && k == floor(k) && mean > 0);
+  if (k < 20) return k * des_log(mean) - mean - des_log(des_tgamma(k + 1));
   const double two_pi = 6.283185307179586;
   double gap = k - mean, x = 1 / (k * k);
   double correction = (1.0 / 12 - x * (1.0 / 360 - x * (1.0 / 1260 - x / 1680))) / k;
-  return gap - k * log1p(gap / mean) - log(two_pi * k) / 2 - correction;
+  return gap - k * des_log1p(gap / mean) - des_log(two_pi * k) / 2 - correction;
 }
 
 /* Transformed rejection with a squeeze (Hörmann's PTRS and BTRS, 1993). `log_weight` may be off by a constant, which
@@ -97,6 +102,7 @@ static double log_poisson(double k, double mean) {
 static double sample_under_hat(des_distribution *d, double most,
                                double (*log_weight)(const des_distribution *, double)) {
   const des_hat *hat = &d->counts.hat;
+  assert(hat->centre >= LARGE_MEAN && hat->a > 0);
   /* Adding the whole part last keeps the fraction's digits under a huge mean. */
   double whole = floor(hat->centre), fraction = hat->centre - whole;
   for (;;) {
@@ -104,12 +110,13 @@ static double sample_under_hat(des_distribution *d, double most,
     double k = whole + floor((2 * hat->a / edge + hat->b) * u + fraction);
     if (k < 0 || k > most) continue;
     if (edge >= 0.07 && v <= hat->sure_below) return k;
-    if (log(v / (hat->a / (edge * edge) + hat->b)) + hat->log_scale <= log_weight(d, k)) return k;
+    if (des_log(v / (hat->a / (edge * edge) + hat->b)) + hat->log_scale <= log_weight(d, k)) return k;
   }
 }
 
 /* Walks up from 0, where chance(k) = chance(k - 1) * (start - (k - 1) * fall) / k. */
 static double sample_by_inversion(des_distribution *d, double most, double start, double fall) {
+  assert(d->counts.chance_of_0 > 0); /* or it would never end */
   for (;;) {
     double u = des_uniform(d->stream), chance = d->counts.chance_of_0;
     /* Rounding can leave a little of u over when the chances run out. Then it draws again. */
@@ -134,7 +141,7 @@ static des_status prepare_poisson(des_distribution *d) {
   if (mean > 1e15) return des_refuse_parameter(d, 0, "at most 1e15");
   d->sample = sample_poisson;
   if (mean < LARGE_MEAN) {
-    d->counts.chance_of_0 = exp(-mean);
+    d->counts.chance_of_0 = des_exp(-mean);
     return DES_OK;
   }
   double b = 0.931 + 2.53 * sqrt(mean);
@@ -142,7 +149,7 @@ static des_status prepare_poisson(des_distribution *d) {
                             .b = b,
                             .centre = mean + 0.43,
                             .sure_below = 0.9277 - 3.6224 / (b - 2),
-                            .log_scale = log(1.1239 + 1.1328 / (b - 3.4))};
+                            .log_scale = des_log(1.1239 + 1.1328 / (b - 3.4))};
   return DES_OK;
 }
 
@@ -179,7 +186,7 @@ static des_status prepare_binomial(des_distribution *d) {
   d->counts.p = p;
   d->sample = sample_binomial;
   if (n * p < LARGE_MEAN) {
-    d->counts.chance_of_0 = exp(n * log1p(-p));
+    d->counts.chance_of_0 = des_exp(n * des_log1p(-p));
     return DES_OK;
   }
   double sd = sqrt(n * p * (1 - p)), b = 1.15 + 2.53 * sd, mode = floor((n + 1) * p);
@@ -187,7 +194,7 @@ static des_status prepare_binomial(des_distribution *d) {
                             .b = b,
                             .centre = n * p + 0.5,
                             .sure_below = 0.92 - 4.2 / b,
-                            .log_scale = log((2.83 + 5.1 / b) * sd) + binomial_log_weight(d, mode)};
+                            .log_scale = des_log((2.83 + 5.1 / b) * sd) + binomial_log_weight(d, mode)};
   return DES_OK;
 }
 

@@ -1,4 +1,8 @@
-/* Finds families, checks parameters against them, and describes the result. */
+/* Finds families, checks parameters against them, and describes the result.
+ *
+ * A family is a table: its parameters' names and domains, and which sets of them go together. Making a distribution
+ * puts the caller's parameters in the family's order and checks each alone. The family's `prepare` then checks how they
+ * relate and picks a sampler, so that a draw checks nothing and cannot fail. */
 #include <string.h>
 
 #include "core/sim.h"
@@ -147,7 +151,10 @@ des_status des_distribution_init(des_distribution *distribution, des_stream *str
       distribution->given[at] = NAN;
   }
   if (family->takes_lists && arranged[0]) DES_TRY(copy_lists(distribution, arranged[0], arranged[1]));
-  return family->prepare(distribution);
+  DES_TRY(family->prepare(distribution));
+  assert((distribution->exponential_mean > 0) != (distribution->sample != NULL));
+  assert(!isnan(distribution->least));
+  return DES_OK;
 }
 
 des_status des_distribution_new(des_stream *stream, const char *family, const des_parameter *parameters, size_t count,

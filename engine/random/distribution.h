@@ -62,6 +62,7 @@ struct des_distribution {
     } lognormal;
     struct {
       double anchor, step, slope, from, to;
+      double rate, mass; /* of the exponential proposal, and its share that lies before `to` */
     } normal;
     struct {
       double p, chance_of_0;
@@ -71,7 +72,7 @@ struct des_distribution {
       double *values, *weights, *cumulative; /* the last two are NULL if no weights were given */
       size_t count, next;
     } list;
-    double geometric_rate;
+    double geometric_rate, weibull_power;
   };
 };
 

@@ -103,24 +103,25 @@ const des_family des_triangular_family = {
 };
 
 static double sample_weibull(des_distribution *d) {
-  return d->given[1] * pow(des_standard_exponential(d->stream), 1 / d->given[0]);
+  return d->given[1] * des_pow(des_standard_exponential(d->stream), d->weibull_power);
 }
 
 static des_status prepare_weibull(des_distribution *d) {
+  d->weibull_power = 1 / d->given[0];
   d->sample = sample_weibull;
   return DES_OK;
 }
 
 static des_moments weibull_moments(const des_distribution *d) {
-  double x = 1 / d->given[0], first = tgamma(1 + x), mean = d->given[1] * first;
+  double x = 1 / d->given[0], first = des_tgamma(1 + x), mean = d->given[1] * first;
   if (x < 1e-3) {
     /* The difference below would cancel. This is the series of log(second / first^2). */
     const double zeta2 = 1.6449340668482264, zeta3 = 1.2020569031595942, zeta4 = 1.0823232337111381,
                  zeta5 = 1.03692775514337;
-    double sd = mean * sqrt(expm1(x * x * (zeta2 - x * (2 * zeta3 - x * (3.5 * zeta4 - x * 6 * zeta5)))));
+    double sd = mean * sqrt(des_expm1(x * x * (zeta2 - x * (2 * zeta3 - x * (3.5 * zeta4 - x * 6 * zeta5)))));
     return (des_moments){mean, sd * sd};
   }
-  double second = tgamma(1 + 2 * x);
+  double second = des_tgamma(1 + 2 * x);
   return (des_moments){mean, isinf(second) ? INFINITY : d->given[1] * (second - first * first) * d->given[1]};
 }
 
@@ -135,7 +136,7 @@ const des_family des_weibull_family = {
 };
 
 static double sample_pareto(des_distribution *d) {
-  return d->given[1] * exp(des_standard_exponential(d->stream) / d->given[0]);
+  return d->given[1] * des_exp(des_standard_exponential(d->stream) / d->given[0]);
 }
 
 static des_status prepare_pareto(des_distribution *d) {

@@ -2,8 +2,10 @@
 #ifndef DES_RANDOM_FAMILIES_H
 #define DES_RANDOM_FAMILIES_H
 
+#include <assert.h>
 #include <math.h>
 
+#include "core/maths.h"
 #include "random/distribution.h"
 
 extern const des_family des_exponential_family, des_uniform_family, des_triangular_family, des_weibull_family,
@@ -31,7 +33,10 @@ des_status des_check_order(const des_distribution *distribution, size_t lower, s
 des_status des_prepare_three_points(des_distribution *distribution);
 
 /* Rounding must not carry a draw past its bounds. */
-static inline double des_clamp(double x, double min, double max) { return x < min ? min : x > max ? max : x; }
+static inline double des_clamp(double x, double min, double max) {
+  assert(min <= max);
+  return x < min ? min : x > max ? max : x;
+}
 
 /* A `sample` for parameters that leave no spread. */
 double des_sample_least(des_distribution *distribution);

@@ -1,15 +1,20 @@
-/* The gamma, and the families made from it: Erlang, beta and PERT. */
+/* The gamma, and the families made from it: Erlang, beta and PERT.
+ *
+ * The cube of a shifted normal draw is very nearly a gamma, and rejecting a few in a hundred makes it exactly one. An
+ * Erlang is a gamma with a whole shape. A beta is one gamma's share of the sum of two, and a PERT is a beta stretched
+ * from min to max. */
 #include "random/families.h"
 
 /* Marsaglia and Tsang's method, for a shape of at least 1. */
 static double standard_gamma(des_stream *stream, double shape) {
+  assert(shape >= 1);
   double base = shape - 1.0 / 3, step = 1 / (3 * sqrt(base));
   for (;;) {
     double z = des_standard_normal(stream), t = step * z;
     if (t <= -1) continue;
     double u = des_uniform(stream), square = z * z;
     /* The second test is written in t, not in (1 + t)^3, so that it does not cancel for a huge shape. */
-    if (u < 1 - 0.0331 * square * square || log(u) < square / 2 + base * (3 * (log1p(t) - t) - t * t * (3 + t)))
+    if (u < 1 - 0.0331 * square * square || des_log(u) < square / 2 + base * (3 * (des_log1p(t) - t) - t * t * (3 + t)))
       return base * ((1 + t) * (1 + t) * (1 + t));
   }
 }
@@ -19,7 +24,7 @@ static double sample_gamma(des_distribution *d) {
   double shape = d->gamma.shape;
   if (shape >= 1) return d->gamma.scale * standard_gamma(d->stream, shape);
   double larger = standard_gamma(d->stream, shape + 1);
-  return d->gamma.scale * (larger * exp(-des_standard_exponential(d->stream) / shape));
+  return d->gamma.scale * (larger * des_exp(-des_standard_exponential(d->stream) / shape));
 }
 
 /* The shape comes first and the mean, if given, second. */
@@ -65,11 +70,12 @@ static double gamma_ratio(des_stream *stream, double alpha, double beta) {
   if (smaller >= 1) return ratio;
   if (alpha < 1) excess += des_standard_exponential(stream) * (smaller / alpha);
   if (beta < 1) excess -= des_standard_exponential(stream) * (smaller / beta);
-  return exp(log(ratio) + excess / smaller);
+  return des_exp(des_log(ratio) + excess / smaller);
 }
 
 static double sample_beta(des_distribution *d) {
   double share = 1 / (1 + gamma_ratio(d->stream, d->beta.alpha, d->beta.beta));
+  assert(share >= 0 && share <= 1);
   return des_clamp(d->beta.min + (d->beta.max - d->beta.min) * share, d->beta.min, d->beta.max);
 }
 

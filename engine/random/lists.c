@@ -1,4 +1,7 @@
-/* Families that choose from a list. */
+/* Families that choose from a list.
+ *
+ * Weights are turned into running shares, which never fall and end at exactly 1. A uniform draw is below 1, so a binary
+ * search always finds an entry whose share passes it. */
 #include "random/families.h"
 #include "stats/sum.h"
 
@@ -11,6 +14,7 @@ static size_t pick_at_random(des_distribution *d) {
   size_t first = 0;
   for (size_t span = d->list.count; span > 1; span -= span / 2)
     first += d->list.cumulative[first + span / 2 - 1] <= u ? span / 2 : 0;
+  assert(u < d->list.cumulative[first] && d->list.weights[first] > 0);
   return first;
 }
 
@@ -30,6 +34,7 @@ static des_status add_up_weights(des_distribution *d) {
     return des_fail(des_stream_sim(d->stream), DES_ERROR_ARGUMENT,
                     "the sum of the weights must be positive and finite");
   for (size_t i = 0; i < d->list.count; i++) d->list.cumulative[i] /= total;
+  assert(d->list.cumulative[d->list.count - 1] == 1);
   return DES_OK;
 }
 

@@ -34,11 +34,18 @@ static double sample_narrow_middle(des_distribution *d) {
 
 /* Robert's exponential proposal, cut off at the far bound. */
 static double sample_one_side(des_distribution *d) {
-  double rate = d->normal.slope / 2 + hypot(d->normal.slope / 2, 1), mass = -expm1(-rate * d->normal.to);
+  double rate = d->normal.rate, mass = d->normal.mass;
+  assert(d->normal.from == 0 && rate >= 1);
   for (;;) {
-    double y = -log1p(-mass * des_uniform(d->stream)) / rate, miss = y - 1 / rate;
+    double y = -des_log1p(-mass * des_uniform(d->stream)) / rate, miss = y - 1 / rate;
     if (2 * des_standard_exponential(d->stream) > miss * miss) return from_anchor(d, y);
   }
+}
+
+static void prepare_one_side(des_distribution *d) {
+  d->normal.rate = d->normal.slope / 2 + des_hypot(d->normal.slope / 2, 1);
+  d->normal.mass = -des_expm1(-d->normal.rate * d->normal.to);
+  d->sample = sample_one_side;
 }
 
 static des_status prepare_normal(des_distribution *d) {
@@ -61,10 +68,11 @@ static des_status prepare_normal(des_distribution *d) {
   d->normal.slope = fabs(anchor - mean) / sd;
   d->normal.from = downwards ? 0 : (min - anchor) / sd;
   d->normal.to = (downwards ? anchor - min : max - anchor) / sd;
+  assert(d->normal.from <= 0 && d->normal.to >= 0);
   if (isinf(min) && isinf(max))
     d->sample = sample_normal;
   else if (d->normal.slope > 0)
-    d->sample = sample_one_side;
+    prepare_one_side(d);
   else
     d->sample = d->normal.to - d->normal.from > 2.5 ? sample_wide_middle : sample_narrow_middle;
   return DES_OK;
@@ -77,14 +85,14 @@ static des_moments truncated_moments(const des_distribution *d) {
   static const double weights[] = {0.23692688505618908, 0.47862867049936647, 0.5688888888888889, 0.47862867049936647,
                                    0.23692688505618908};
   const int panels = 128;
-  double slope = d->normal.slope, reach = 50 / (slope / 2 + hypot(slope / 2, 5));
+  double slope = d->normal.slope, reach = 50 / (slope / 2 + des_hypot(slope / 2, 5));
   double from = fmax(d->normal.from, -reach), width = fmin(d->normal.to, reach) - from;
   if (width == 0) return (des_moments){d->normal.anchor, 0};
   double mass = 0, first = 0, second = 0;
   for (int panel = 0; panel < panels; panel++) {
     for (size_t i = 0; i < DES_COUNT(nodes); i++) {
       double share = from / width + (panel + (nodes[i] + 1) / 2) / panels, y = share * width;
-      double weight = weights[i] * exp(-y * (slope + y / 2));
+      double weight = weights[i] * des_exp(-y * (slope + y / 2));
       mass += weight;
       first += weight * share;
       second += weight * share * share;
@@ -114,7 +122,7 @@ const des_family des_normal_family = {
 enum { MU = 2, SIGMA };
 
 static double sample_lognormal(des_distribution *d) {
-  return exp(d->lognormal.mu + d->lognormal.sigma * des_standard_normal(d->stream));
+  return des_exp(d->lognormal.mu + d->lognormal.sigma * des_standard_normal(d->stream));
 }
 
 static des_status prepare_lognormal(des_distribution *d) {
@@ -122,14 +130,14 @@ static des_status prepare_lognormal(des_distribution *d) {
     d->lognormal.mu = d->given[MU];
     d->lognormal.sigma = d->given[SIGMA];
   } else {
-    double spread = d->given[SD] / d->given[MEAN], log_variance = log1p(spread * spread);
+    double spread = d->given[SD] / d->given[MEAN], log_variance = des_log1p(spread * spread);
     if (spread > 1e150) return des_refuse_parameter(d, SD, "at most 1e150 times the mean");
-    d->lognormal.mu = log(d->given[MEAN]) - log_variance / 2;
+    d->lognormal.mu = des_log(d->given[MEAN]) - log_variance / 2;
     d->lognormal.sigma = sqrt(log_variance);
   }
   d->sample = sample_lognormal;
   if (d->lognormal.sigma == 0) {
-    d->least = des_given(d, MU) ? exp(d->given[MU]) : d->given[MEAN];
+    d->least = des_given(d, MU) ? des_exp(d->given[MU]) : d->given[MEAN];
     d->sample = des_sample_least;
   }
   return DES_OK;
@@ -138,8 +146,8 @@ static des_status prepare_lognormal(des_distribution *d) {
 static des_moments lognormal_moments(const des_distribution *d) {
   if (!des_given(d, MU)) return (des_moments){d->given[MEAN], d->given[SD] * d->given[SD]};
   double mu = d->given[MU], log_variance = d->given[SIGMA] * d->given[SIGMA];
-  double variance = log_variance > 0 ? exp(2 * (mu + log_variance)) * -expm1(-log_variance) : 0;
-  return (des_moments){exp(mu + log_variance / 2), variance};
+  double variance = log_variance > 0 ? des_exp(2 * (mu + log_variance)) * -des_expm1(-log_variance) : 0;
+  return (des_moments){des_exp(mu + log_variance / 2), variance};
 }
 
 const des_family des_lognormal_family = {

@@ -1,5 +1,8 @@
+/* Named streams. A stream's first state is a hash of the seed, the replication and its name, and of nothing else, so
+ * what it draws does not depend on which other streams a model makes, or in what order. */
 #include "random/stream.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "core/sim.h"
@@ -21,6 +24,7 @@ static void seed(des_stream *stream, const des_sim *sim) {
     for (const char *letter = stream->name; *letter; letter++) hash = mix(hash ^ (unsigned char)*letter);
     stream->state[word] = hash;
   }
+  assert(stream->state[0] || stream->state[1] || stream->state[2] || stream->state[3]); /* or it would stay 0 */
 }
 
 des_status des_stream_named(des_sim *sim, const char *name, des_stream **stream) {
@@ -44,6 +48,7 @@ double des_random(des_stream *stream) { return des_uniform(stream); }
 
 /* Dividing, unlike taking a remainder, keeps the draws of scenarios with different counts in step. */
 uint64_t des_uniform_below(des_stream *stream, uint64_t count) {
+  assert(count >= 1);
   uint64_t share = UINT64_MAX / count;
   for (;;) {
     uint64_t drawn = des_stream_bits(stream) / share;

@@ -1,16 +1,24 @@
-/* The exponential and normal ziggurats. spec/engine/stream_test.c recomputes their tables. */
-#include <math.h>
+/* The exponential and normal ziggurats.
+ *
+ * The area under the density is covered by 256 stacked layers of equal area. A draw picks a layer and a point along it.
+ * Nearly always that point is nearer to 0 than the end of the layer above, so it is under the curve at any height and
+ * is taken at once. Otherwise a height is drawn too, and a point above the curve starts the draw again. The bottom
+ * layer's overhang stands for the tail. spec/engine/stream_test.c recomputes the tables. */
+#include <assert.h>
 
+#include "core/maths.h"
 #include "random/stream.h"
 
 /* Whether a point at a random height in the layer lies under the curve. The arguments are logs of the density. */
 static bool under_curve(des_stream *stream, double at_bottom, double at_top, double at_point) {
-  double bottom = exp(at_bottom);
-  return bottom + des_uniform(stream) * (exp(at_top) - bottom) < exp(at_point);
+  assert(at_bottom <= at_point && at_point <= at_top);
+  /* Heights are measured in units of the bottom's. */
+  return 1 + des_uniform(stream) * (des_exp(at_top - at_bottom) - 1) < des_exp(at_point - at_bottom);
 }
 
 double des_exponential_fringe(des_stream *stream, size_t layer, double x) {
   const double *edges = des_exponential_edges;
+  assert(layer < DES_ZIGGURAT_LAYERS && x >= edges[layer + 1]);
   /* The tail has the shape of the whole. */
   if (layer == 0) return edges[1] + des_standard_exponential(stream);
   return under_curve(stream, -edges[layer], -edges[layer + 1], -x) ? x : des_standard_exponential(stream);
