@@ -76,6 +76,12 @@ else()
   target_link_libraries(desrun_program_lua INTERFACE PkgConfig::DESRUN_LUA54)
 endif()
 
+# The programs' Lua gives the same bits on every processor.
+add_library(desrun_program_maths OBJECT program_maths.c)
+target_include_directories(desrun_program_maths PRIVATE ../engine)
+target_sources(desrun_program_lua INTERFACE $<TARGET_OBJECTS:desrun_program_maths>)
+target_link_libraries(desrun_program_lua INTERFACE desrun_static)
+
 if(DESRUN_COMMAND)
   add_subdirectory(cli)
 endif()
