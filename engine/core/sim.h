@@ -7,6 +7,7 @@
 #include "core/heap.h"
 #include "core/names.h"
 #include "core/object.h"
+#include "core/observer.h"
 
 /* Reasons for the run loop to leave its fast path after an event. */
 enum { DES_ATTEND_STOP = 1, DES_ATTEND_TRIGGERS = 2, DES_ATTEND_FAULT = 4 };
@@ -53,7 +54,7 @@ struct des_sim {
   des_pool requests;
   const struct des_process_hooks *process_hooks;
   struct des_network *network;
-  struct des_recording *recording; /* set before any object is made, or never */
+  des_observer *observer; /* set before any object is made, or never */
 
   uint64_t max_events, max_events_at_one_time, next_poll, events_when_clock_moved;
   double time_at_checkpoint;

@@ -32,6 +32,7 @@ typedef struct list {
 } list;
 
 struct des_recording {
+  des_observer observer; /* first, so that sim->observer points at the whole */
   des_allocator allocator;
   des_recording_options options;
   des_status status;
@@ -48,6 +49,8 @@ struct des_recording {
   uint32_t class_count;
   uint64_t resets;
 };
+
+static des_recording *recording_of(const des_sim *sim) { return (des_recording *)sim->observer; }
 
 static bool make_room(des_recording *self, list *items) {
   return des_reserve(&self->allocator, &items->items, &items->capacity, items->count + 1, sizeof *items->items);
@@ -122,7 +125,7 @@ static void read_gauge(des_recording *self, watched *series, double now, bool ev
 }
 
 static des_status read_gauges(des_sim *sim, bool even_if_unchanged) {
-  des_recording *self = sim->recording;
+  des_recording *self = recording_of(sim);
   if (!self) return DES_OK;
   for (size_t i = 0; sim->resets != self->resets && i < self->watched.count; i++) {
     watched *series = self->watched.items[i];
@@ -157,7 +160,7 @@ static const char *compose(des_recording *self, const char *object, const char *
 
 /* Returns its entry; NULL if it is not kept. */
 static counted *count(const des_sim *sim, const char *object, const char *ending, double value) {
-  des_recording *self = sim->recording;
+  des_recording *self = recording_of(sim);
   const char *name = object && self->options.max_histograms ? compose(self, object, ending) : NULL;
   if (!name) return NULL;
   counted *entry = des_names_find(&self->counted_names, name);
@@ -172,8 +175,8 @@ static counted *count(const des_sim *sim, const char *object, const char *ending
   return entry;
 }
 
-void des_recorder_note_tally(const des_object *tally, double value) {
-  des_recording *self = tally->sim->recording;
+static void note_tally(const des_object *tally, double value) {
+  des_recording *self = recording_of(tally->sim);
   if (!tally->name || self->status != DES_OK) return;
   const des_histogram *own = &((const des_tally *)tally)->histogram;
   counted *entry = count(tally->sim, tally->name, "", value);
@@ -182,12 +185,12 @@ void des_recorder_note_tally(const des_object *tally, double value) {
     self->status = self->options.on_observation(tally->name, tally->sim->now, value, self->options.context);
 }
 
-void des_recorder_note_exit(const des_object *network, double residence) {
+static void note_exit(const des_object *network, double residence) {
   count(network->sim, network->name, ".residence", residence);
 }
 
-void des_recorder_note_visit(const des_visit *visit, void *sim) {
-  des_recording *self = ((des_sim *)sim)->recording;
+static void note_visit(const des_visit *visit, void *sim) {
+  des_recording *self = recording_of(sim);
   if (!self) return;
   if (visit->end == DES_SERVED) {
     count(sim, visit->station, ".wait", visit->started - visit->arrived);
@@ -239,7 +242,8 @@ static des_status always(des_sim *sim, void *context, bool *holds) {
 }
 
 des_status des_recorder_attach(des_sim *sim, des_recording *recording) {
-  sim->recording = recording;
+  recording->observer = (des_observer){note_tally, note_exit, note_visit};
+  sim->observer = &recording->observer;
   sim->triggers_made--; /* this one takes handle 0, so that the model's get the handles that they would without it */
   des_trigger trigger = {.predicate = always, .response = des_recorder_look, .is_internal = true};
   return des_trigger_add(sim, trigger, NULL);
@@ -247,9 +251,9 @@ des_status des_recorder_attach(des_sim *sim, des_recording *recording) {
 
 des_status des_recorder_finish(des_sim *sim, void *unused) {
   (void)unused;
-  des_recording *self = sim->recording;
+  des_recording *self = recording_of(sim);
   DES_TRY(read_gauges(sim, true));
-  sim->recording = NULL;
+  sim->observer = NULL;
   for (size_t i = 0; i < self->kept.count; i++) {
     watched *series = self->kept.items[i];
     series->timeline = (des_timeline){series->name, series->spans->items, series->spans->count, series->spans->width};

@@ -22,11 +22,6 @@ des_status des_recorder_look(des_sim *sim, void *unused);
 /* Ends the series at the present time, and lets go of the simulation. */
 des_status des_recorder_finish(des_sim *sim, void *unused);
 
-/* For objects, while sim->recording is set. They may be in the midst of a change: a failure waits for the next look. */
-void des_recorder_note_tally(const des_object *tally, double value);
-void des_recorder_note_exit(const des_object *network, double residence);
-void des_recorder_note_visit(const des_visit *visit, void *sim);
-
 /* Once it is finished. NULL past the end. */
 const des_timeline *des_recorder_timeline(const des_recording *recording, size_t index);
 const des_frequencies *des_recorder_histogram(const des_recording *recording, size_t index);

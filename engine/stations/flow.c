@@ -3,7 +3,6 @@
 
 #include "core/text.h"
 #include "queueing/quantity.h"
-#include "recording/recorder.h"
 #include "stations/station.h"
 
 /* Applies a statement to the station's flow, and to that of the job's class if it has one. */
@@ -39,7 +38,8 @@ DES_COLD static void record_visit(const des_station *station, const des_station_
 
 static void note_exit(des_network *network, double residence) {
   if (network->quantiles.count) sketch(network->object.sim, &network->residences, residence);
-  if (network->object.sim->recording) des_recorder_note_exit(&network->object, residence);
+  const des_observer *observer = network->object.sim->observer;
+  if (observer) observer->left_network(&network->object, residence);
 }
 
 DES_INLINE void leave_network(des_network *network, des_station_job *job, des_station_job_end end) {
@@ -47,7 +47,7 @@ DES_INLINE void leave_network(des_network *network, des_station_job *job, des_st
     double residence = network->object.sim->now - job->entered;
     network->total_residence += residence;
     network->served++;
-    if (DES_UNLIKELY(network->hears_exits)) note_exit(network, residence);
+    if (DES_UNLIKELY(network->has_exit_listeners)) note_exit(network, residence);
   }
   if (DES_UNLIKELY(job->on_leave || network->on_leave)) {
     job->end = end;

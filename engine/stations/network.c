@@ -3,7 +3,6 @@
 
 #include "core/text.h"
 #include "queueing/quantity.h"
-#include "recording/recorder.h"
 #include "stations/station.h"
 
 static void report(const des_object *object, des_report *report) {
@@ -40,8 +39,8 @@ des_status des_network_of(des_sim *sim, des_network **network) {
     sim->network->jobs.record_size = sizeof(des_station_job);
     sim->network->class_count = 1;
     sim->network->fingerprint = DES_HASH_START;
-    sim->network->hears_exits = sim->recording;
-    if (sim->recording) DES_TRY(des_network_on_visit(sim, des_recorder_note_visit, sim));
+    sim->network->has_exit_listeners = sim->observer;
+    if (sim->observer) DES_TRY(des_network_on_visit(sim, sim->observer->visited, sim));
   }
   *network = sim->network;
   return DES_OK;
@@ -141,7 +140,7 @@ des_status des_network_set_quantiles(des_sim *sim, const double *quantiles, size
   DES_TRY(des_network_check_at_rest(network));
   if (network->served || network->quantiles.count)
     return des_fail(sim, DES_ERROR_STATE, "the network's quantiles are set once, before any job has left");
-  network->hears_exits = true;
+  network->has_exit_listeners = true;
   return des_quantiles_init(sim, &network->quantiles, quantiles, count);
 }
 

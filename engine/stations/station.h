@@ -116,7 +116,7 @@ struct des_network {
   des_class **classes;                 /* NULL at 0 */
   size_t class_capacity;
   des_names class_names;
-  bool hears_exits; /* for quantiles or a recorder */
+  bool has_exit_listeners; /* quantiles or an observer */
   bool is_open, has_limits, deadlock_was_reported;
   /* A hash of everything declared or done from outside, so that theory is shown only for the network it was found for.
    */

@@ -2,7 +2,6 @@
 
 #include "core/sim.h"
 #include "core/text.h"
-#include "recording/recorder.h"
 
 static void report_tally(const des_object *object, des_report *report) {
   const des_tally *tally = (const des_tally *)object;
@@ -41,7 +40,7 @@ des_status des_tally_new(des_sim *sim, const char *name, const des_tally_options
   DES_TRY(des_object_new(sim, &des_tally_kind, name, sizeof *made, &made));
   des_status status = des_quantiles_init(sim, &made->quantiles, options->quantiles, options->quantile_count);
   if (status == DES_OK) status = des_histogram_init(sim, &made->histogram, options);
-  made->has_listeners = options->histogram != DES_HISTOGRAM_NONE || sim->recording;
+  made->has_listeners = options->histogram != DES_HISTOGRAM_NONE || sim->observer;
   if (status == DES_OK)
     *tally = made;
   else
@@ -55,9 +54,10 @@ static DES_COLD des_status refuse(des_tally *tally, double value) {
                   isfinite(value) ? ": its sum would overflow" : "");
 }
 
-static void pass_on(des_tally *tally, double value) {
+static void tell_listeners(des_tally *tally, double value) {
   if (tally->histogram.kind != DES_HISTOGRAM_NONE) des_histogram_add(&tally->histogram, value);
-  if (tally->object.sim->recording) des_recorder_note_tally(&tally->object, value);
+  const des_observer *observer = tally->object.sim->observer;
+  if (observer) observer->tallied(&tally->object, value);
 }
 
 des_status des_tally_add(des_tally *tally, double value) {
@@ -70,7 +70,7 @@ des_status des_tally_add(des_tally *tally, double value) {
   /* Multiplying by the reciprocal keeps the division out of the chain from one add to the next. */
   tally->mean_distance += surprise * (1 / (double)(int64_t)tally->sketch.count);
   tally->squares += surprise * (distance - tally->mean_distance);
-  if (DES_UNLIKELY(tally->has_listeners)) pass_on(tally, value);
+  if (DES_UNLIKELY(tally->has_listeners)) tell_listeners(tally, value);
   return DES_OK;
 }
 

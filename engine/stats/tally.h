@@ -12,7 +12,7 @@ struct des_tally {
   des_sum sum;
   /* Welford's running mean and sum of squares, of distances from the first value so that an offset costs no digits. */
   double first, mean_distance, squares;
-  bool has_listeners; /* a histogram or a recorder */
+  bool has_listeners; /* a histogram or an observer */
   des_histogram histogram;
   des_quantiles quantiles;
 };

@@ -29,7 +29,7 @@ des_status des_instance_record(des_instance *instance, const des_recording_optio
   instance->recording = made;
   des_status status = run_and_look(instance);
   instance->recording = NULL;
-  if (instance->state.sim) instance->state.sim->recording = NULL;
+  if (instance->state.sim) instance->state.sim->observer = NULL;
   if (status == DES_OK)
     *recording = made;
   else
