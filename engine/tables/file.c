@@ -11,6 +11,17 @@
 
 enum { PIPE_BLOCK = 1 << 16, MEGABYTE = 1 << 20 };
 
+/* strerror_r returns its text under glibc with _GNU_SOURCE, and a status elsewhere. Its type tells which. */
+static const char *text_returned(const char *text, const char *buffer) { return text ? text : buffer; }
+
+static const char *text_in_buffer(int status, const char *buffer) { return status == 0 ? buffer : "unknown error"; }
+
+static const char *error_text(int error, char *buffer, size_t size) {
+  return _Generic(strerror_r(error, buffer, size), int
+                  : text_in_buffer, default
+                  : text_returned)(strerror_r(error, buffer, size), buffer);
+}
+
 static des_status failed(int error, size_t max_size, char *message, size_t message_size) {
   char words[128];
   switch (error) {
@@ -22,7 +33,7 @@ static des_status failed(int error, size_t max_size, char *message, size_t messa
   case EFBIG:
     snprintf(message, message_size, "it is larger than the limit of %g MB", (double)max_size / MEGABYTE);
     break;
-  default: snprintf(message, message_size, "%s", strerror_r(error, words, sizeof words));
+  default: snprintf(message, message_size, "%s", error_text(error, words, sizeof words));
   }
   return DES_ERROR_FILE;
 }
