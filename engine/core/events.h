@@ -95,7 +95,7 @@ DES_INLINE void *des_try_take_next(des_sim *sim, const des_event_type *type) {
   return follows ? des_take_first(sim)->context : NULL;
 }
 
-/* Whether the events have run out, background ones that change nothing apart. */
+/* Whether no pending event can lead to progress: see `is_needed`. */
 bool des_is_idle(des_sim *sim);
 
 /* The engine is consistent whenever it fires an event or a trigger, so a binding may longjmp out of those, and no

@@ -28,10 +28,11 @@ typedef enum des_subject_kind {
 typedef struct des_event_type {
   des_status (*fire)(des_sim *sim, void *context, des_event_data data);
   void (*describe)(des_sim *sim, void *context, des_event_data data, char *name, size_t size);
-  /* Set for events that recur for ever in the background, such as changes of shift. A run with no end time is over
-   * when only those are left and none of them can set anything going. */
+  /* Whether the event can lead to any progress; NULL means always. A run with no end time is over when its next
+   * event is a background one and no pending event is needed. */
   bool (*is_needed)(const void *context);
-  bool is_users; /* whether the user may cancel or move it */
+  bool is_background; /* it recurs for ever, as changes of shift do */
+  bool is_users;      /* whether the user may cancel or move it */
   des_subject_kind about;
 } des_event_type;
 

@@ -44,25 +44,31 @@ static des_status attend(des_sim *sim) {
   return des_check_fault(sim);
 }
 
-static bool keeps_the_run_going(const des_slot *slot) {
-  return slot->type && slot->time <= des_time_key(DBL_MAX) &&
-         (!slot->type->is_needed || slot->type->is_needed(slot->context));
+static bool keeps_the_run_going(des_sim *sim, uint32_t index) {
+  const des_slot *slot = &sim->heap.slots[index];
+  if (!slot->type || slot->time > des_time_key(DBL_MAX)) return false;
+  if (slot->type->is_needed && !slot->type->is_needed(slot->context)) return false;
+  sim->needed_slot = index;
+  return true;
 }
 
+/* This is asked before every background event, so the search starts where the last one ended. It then tries late
+ * events before early ones, since they stay pending for longer. */
 bool des_is_idle(des_sim *sim) {
   des_heap *heap = &sim->heap;
-  des_heap_first(heap);
-  for (size_t i = 0; i < heap->size; i++)
-    if (keeps_the_run_going(&heap->slots[heap->nodes[i].slot])) return false;
-  for (size_t i = 0; heap->distant_count && i < heap->slot_count; i++)
-    if (keeps_the_run_going(&heap->slots[i])) return false;
+  if (des_heap_first(heap)->time > des_time_key(DBL_MAX)) return true;
+  if (keeps_the_run_going(sim, sim->needed_slot)) return false;
+  for (uint32_t i = 1; heap->distant_count && i < heap->slot_count; i++)
+    if (keeps_the_run_going(sim, (sim->needed_slot + i) % heap->slot_count)) return false;
+  for (uint32_t i = heap->size; i-- > 0;)
+    if (keeps_the_run_going(sim, heap->nodes[i].slot)) return false;
   return true;
 }
 
 DES_INLINE des_status run_events(des_sim *sim, uint64_t last, bool just_one) {
   if (take_stop(sim)) return DES_OK;
   while (des_heap_first(&sim->heap)->time <= last) {
-    if (DES_UNLIKELY(sim->heap.slots[sim->heap.nodes[0].slot].type->is_needed) && last == des_time_key(DBL_MAX) &&
+    if (DES_UNLIKELY(sim->heap.slots[sim->heap.nodes[0].slot].type->is_background) && last == des_time_key(DBL_MAX) &&
         !just_one && des_is_idle(sim))
       break;
     if (DES_UNLIKELY(sim->events >= sim->checkpoint)) {

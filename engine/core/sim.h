@@ -54,7 +54,9 @@ struct des_sim {
   des_pool requests;
   const struct des_process_hooks *process_hooks;
   struct des_network *network;
-  des_observer *observer; /* set before any object is made, or never */
+  struct des_capacity *first_varying, *last_varying; /* the capacities that have shifts or breakdowns */
+  uint32_t needed_slot;                              /* where des_is_idle last found a needed event */
+  des_observer *observer;                            /* set before any object is made, or never */
 
   uint64_t max_events, max_events_at_one_time, next_poll, events_when_clock_moved;
   double time_at_checkpoint;

@@ -4,19 +4,7 @@
 
 #include "core/text.h"
 #include "queueing/quantity.h"
-
-typedef struct des_rota {
-  des_object *owner;
-  const des_capacity_owner *calls;
-  double start, most, least;
-  uint64_t cycles;
-  size_t current, count;
-  uint32_t event;
-  bool once;
-  struct {
-    double count, end; /* from the start of the cycle */
-  } shifts[];
-} des_rota;
+#include "queueing/rota.h"
 
 void des_capacity_set(des_capacity *capacity, double now, double count, double busy) {
   capacity->count = count;
@@ -90,18 +78,14 @@ static void describe_change(des_sim *sim, void *context, des_event_data data, ch
 
 static bool change_is_needed(const void *context) {
   const des_rota *rota = context;
-  return rota->calls->could_serve(rota->owner, rota->most);
+  return rota->calls->can_progress(rota->owner);
 }
 
-static double cycle_length(const des_rota *rota) { return rota->shifts[rota->count - 1].end; }
-
-/* Times are worked out from the start each time, so rounding does not build up. */
 static void start_shift(des_rota *rota) {
   static const des_event_type change = {
-      .fire = fire_change, .describe = describe_change, .is_needed = change_is_needed};
+      .fire = fire_change, .describe = describe_change, .is_needed = change_is_needed, .is_background = true};
   des_sim *sim = rota->owner->sim;
-  double end =
-      rota->start + (rota->cycles ? (double)rota->cycles * cycle_length(rota) : 0) + rota->shifts[rota->current].end;
+  double end = des_shift_end(rota, rota->current);
   bool is_final = rota->once && rota->current + 1 == rota->count;
   rota->event = is_final ? DES_NO_SLOT : des_event_follow_first(sim, fmax(end, sim->now), &change, rota);
   rota->calls->start_shift(rota->owner, rota->shifts[rota->current].count);
@@ -124,7 +108,8 @@ des_status des_capacity_set_shifts(des_capacity *capacity, des_object *owner, co
   if (capacity->rota) des_event_drop(sim, &capacity->rota->event);
   des_capacity_free(sim, capacity);
   capacity->rota = rota;
-  sim->pattern_length = fmax(sim->pattern_length, rota->once ? INFINITY : cycle_length(rota));
+  des_capacity_vary(capacity, owner, calls);
+  sim->pattern_length = fmax(sim->pattern_length, rota->once ? INFINITY : des_cycle_length(rota));
   start_shift(rota);
   return DES_OK;
 }
@@ -142,7 +127,6 @@ double des_capacity_mean(const des_capacity *capacity, double count) {
   if (!rota) return count;
   if (rota->once) return rota->shifts[rota->count - 1].count;
   double total = 0;
-  for (size_t i = 0; i < rota->count; i++)
-    total += rota->shifts[i].count * (rota->shifts[i].end - (i ? rota->shifts[i - 1].end : 0));
-  return total / cycle_length(rota);
+  for (size_t i = 0; i < rota->count; i++) total += rota->shifts[i].count * des_shift_length(rota, i);
+  return total / des_cycle_length(rota);
 }

@@ -24,6 +24,33 @@ des_status des_check_count(des_sim *sim, const char *what, double count, double 
                   des_number(count).text, des_number(least).text);
 }
 
+bool des_is_fixed(const des_quantity *quantity) {
+  return quantity->distribution ? des_distribution_variance(quantity->distribution) == 0 : !quantity->function;
+}
+
+static double greatest_listed(const des_distribution *distribution) {
+  double greatest = -INFINITY;
+  for (size_t i = 0; i < distribution->list.count; i++)
+    if (!distribution->list.weights || distribution->list.weights[i] > 0)
+      greatest = fmax(greatest, distribution->list.values[i]);
+  return greatest;
+}
+
+double des_quantity_bound(const des_quantity *quantity, bool *is_reached) {
+  const des_distribution *distribution = quantity->distribution;
+  *is_reached = true;
+  if (!distribution) return quantity->function ? INFINITY : quantity->value;
+  const des_family *family = distribution->family;
+  if (family->takes_lists && family->draws == DES_DRAWS_GIVEN_VALUES) return greatest_listed(distribution);
+  if (des_is_fixed(quantity)) return des_distribution_mean(distribution);
+  *is_reached = family->draws != DES_DRAWS_REALS;
+  for (size_t i = 0; family->parameters[i]; i++) {
+    bool is_bound = strcmp(family->parameters[i], "max") == 0 || strcmp(family->parameters[i], "n") == 0;
+    if (is_bound && !isnan(distribution->given[i])) return distribution->given[i];
+  }
+  return family->draws == DES_DRAWS_BOOLEANS || strcmp(family->name, "beta") == 0 ? 1 : INFINITY;
+}
+
 void des_fault_in(const des_object *owner, des_status status) {
   des_fault(owner->sim, des_fail(owner->sim, status, "%s: %s", des_object_label(owner).text, owner->sim->message));
 }

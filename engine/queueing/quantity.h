@@ -16,6 +16,12 @@ static inline bool des_is_constant(const des_quantity *quantity) {
   return !quantity->distribution && !quantity->function;
 }
 
+/* No draw is greater; INFINITY if no bound is known. `is_reached` tells whether a draw can equal it. */
+double des_quantity_bound(const des_quantity *quantity, bool *is_reached);
+
+/* Whether every draw is the same. */
+bool des_is_fixed(const des_quantity *quantity);
+
 /* Runs a function of the user's from the midst of an event. False after a fault. */
 bool des_call_job_function(des_sim *sim, des_station_job_function function, const des_station_job *job, void *context,
                            double *value);

@@ -60,8 +60,10 @@ double des_use_left(const des_request *request) {
 }
 
 static void grant(des_resource *resource, des_request *request, bool has_waited) {
-  static const des_event_type end_of_use = {
-      .fire = finish_use, .describe = des_request_describe, .about = DES_ABOUT_REQUEST};
+  static const des_event_type end_of_use = {.fire = finish_use,
+                                            .describe = des_request_describe,
+                                            .is_needed = des_end_of_use_is_needed,
+                                            .about = DES_ABOUT_REQUEST};
   des_sim *sim = resource->object.sim;
   if (resource->preemption)
     des_line_join(&resource->holding, &request->place);
@@ -156,6 +158,7 @@ static void serve_waiting(des_resource *resource) {
 }
 
 void des_resource_request(des_resource *resource, des_request *request) {
+  resource->calls++;
   if (des_line_would_lead(&resource->waiting, request->place.priority) && can_serve(resource, request)) {
     serve(resource, request, false);
     if (resource->preemption) serve_waiting(resource);
@@ -166,9 +169,8 @@ void des_resource_request(des_resource *resource, des_request *request) {
   }
 }
 
-static void change_capacity(des_object *object, double capacity) {
-  des_resource *resource = (des_resource *)object;
-  des_capacity_set(&resource->capacity, object->sim->now, capacity, resource->busy.value);
+static void change_capacity(des_resource *resource, double capacity) {
+  des_capacity_set(&resource->capacity, resource->object.sim->now, capacity, resource->busy.value);
   des_line to_tell = {0};
   if (resource->preemption) make_room(resource, 0, &to_tell);
   tell_evicted(resource, &to_tell);
@@ -177,18 +179,19 @@ static void change_capacity(des_object *object, double capacity) {
 
 des_status des_resource_set_capacity(des_resource *resource, double capacity) {
   DES_TRY(des_check_count(resource->object.sim, "capacity", capacity, 0, true));
-  change_capacity(&resource->object, capacity);
+  resource->calls++;
+  change_capacity(resource, capacity);
   return DES_OK;
 }
 
-static bool could_serve(const des_object *object, double capacity) {
-  const des_resource *resource = (const des_resource *)object;
-  const des_request *first = des_request_at(resource->waiting.first);
-  return first && resource->busy.value + first->amount <= capacity;
+static void start_shift(des_object *object, double capacity) {
+  change_capacity((des_resource *)object, capacity);
+  des_resource_note_shift((des_resource *)object);
 }
 
 des_status des_resource_set_shifts(des_resource *resource, const des_shifts *shifts) {
-  static const des_capacity_owner calls = {change_capacity, could_serve};
+  static const des_capacity_owner calls = {start_shift, des_resource_can_progress, des_resource_warn_if_stranded};
+  resource->calls++;
   return des_capacity_set_shifts(&resource->capacity, &resource->object, &calls, shifts);
 }
 

@@ -15,6 +15,11 @@ struct des_resource {
   size_t queue_limit;
   double total_wait;
   uint64_t grants, releases;
+  uint64_t calls; /* requests and changes of capacity: all that disturbs it, apart from shifts and leaving */
+  struct {
+    uint64_t calls, requests, lines; /* at the start of the latest cycle of shifts; `lines` is a hash of both */
+    uint64_t repeats;                /* how many cycles in a row started just so */
+  } cycle;
   des_resource *next_to_check; /* scratch for the search for deadlocks */
   bool is_to_check;
 };
@@ -26,5 +31,11 @@ void des_resource_request(des_resource *resource, des_request *request);
 
 /* How much of a use is still to do. */
 double des_use_left(const des_request *request);
+
+/* stranded_uses.c */
+void des_resource_note_shift(des_resource *resource);
+bool des_resource_can_progress(const des_object *object);
+bool des_resource_warn_if_stranded(const des_object *object);
+bool des_end_of_use_is_needed(const void *use);
 
 #endif

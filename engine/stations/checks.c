@@ -98,6 +98,7 @@ static void check_classes(const des_network *network) {
 }
 
 void des_network_check(des_sim *sim) {
+  des_warn_of_stranded_work(sim);
   if (!sim->network) return;
   check_deadlock(sim->network);
   check_classes(sim->network);

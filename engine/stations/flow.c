@@ -330,8 +330,10 @@ static void describe(des_sim *sim, void *context, des_event_data data, char *nam
              des_object_label(&job->station->object).text);
 }
 
-static const des_event_type end_of_service = {
-    .fire = fire_end_of_service, .describe = describe, .about = DES_ABOUT_JOB};
+static const des_event_type end_of_service = {.fire = fire_end_of_service,
+                                              .describe = describe,
+                                              .is_needed = des_end_of_service_is_needed,
+                                              .about = DES_ABOUT_JOB};
 static const des_event_type end_of_patience = {
     .fire = fire_end_of_patience, .describe = describe, .about = DES_ABOUT_JOB};
 

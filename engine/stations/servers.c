@@ -20,7 +20,7 @@ static void describe_opening(des_sim *sim, void *context, des_event_data data, c
 
 static bool another_change_is_due(des_sim *sim) {
   const des_heap_node *next = des_heap_first(&sim->heap);
-  return next->time == des_time_key(sim->now) && sim->heap.slots[next->slot].type->is_needed;
+  return next->time == des_time_key(sim->now) && sim->heap.slots[next->slot].type->is_background;
 }
 
 /* Servers that come wait for the other changes of that instant, or a job could start on one that is about to go. */
@@ -50,14 +50,9 @@ des_status des_station_set_servers(des_station *station, double servers) {
   return des_check_fault(station->object.sim);
 }
 
-static bool could_serve(const des_object *object, double servers) {
-  const des_station *station = (const des_station *)object;
-  bool has_work = station->waiting.first || station->blocked.first || station->serving.first;
-  return (has_work && station->flow.blocked.value < servers) || des_station_would_unblock(station, servers);
-}
+static const des_capacity_owner calls = {start_shift, des_station_can_progress, des_station_warn_if_stranded};
 
 des_status des_station_set_shifts(des_station *station, const des_shifts *shifts) {
-  static const des_capacity_owner calls = {start_shift, could_serve};
   DES_TRY(des_network_check_at_rest(station->network));
   DES_TRY(des_capacity_set_shifts(&station->capacity, &station->object, &calls, shifts));
   des_network_note(station->network, "shifts at", station->index);
@@ -84,18 +79,16 @@ static void describe_change(des_sim *sim, void *context, des_event_data data, ch
   des_append(name, size, "%s of %s", station->is_down ? "repair" : "breakdown", des_object_label(context).text);
 }
 
-static bool change_is_needed(const void *context) {
-  const des_station *station = context;
-  return station->is_down && could_serve(context, des_capacity_most(&station->capacity, station->servers));
-}
+static bool change_is_needed(const void *station) { return des_station_can_progress(station); }
 
 static void schedule_change(des_station *station) {
   static const des_event_type change = {
-      .fire = fire_change, .describe = describe_change, .is_needed = change_is_needed};
+      .fire = fire_change, .describe = describe_change, .is_needed = change_is_needed, .is_background = true};
   des_sim *sim = station->object.sim;
   double lasts = station->is_down ? des_draw_delay(&station->object, "down", &station->down, NULL)
                                   : des_draw_delay(&station->object, "up", &station->up, NULL);
-  des_event_follow_first(sim, sim->now + lasts, &change, station);
+  station->up_or_down_until = sim->now + lasts;
+  des_event_follow_first(sim, station->up_or_down_until, &change, station);
 }
 
 des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, const des_quantity *down) {
@@ -103,6 +96,17 @@ des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, co
   if (des_is_constant(up) && up->value == 0) return des_fail(sim, DES_ERROR_ARGUMENT, "up is 0; it must be more");
   DES_TRY(des_check_quantity(sim, "up", up));
   return des_check_quantity(sim, "down", down);
+}
+
+/* A bound that no draw reaches is lowered past rounding, so that a job of just that length does not count as fitting.
+ */
+static des_uptime uptime_of(const des_quantity *up, const des_quantity *down, double now) {
+  bool is_reached;
+  des_uptime uptime = {.longest = des_quantity_bound(up, &is_reached), .start = now};
+  if (!is_reached) uptime.longest *= 1 - 2 * DES_TIME_ROUNDING;
+  double period = uptime.longest + des_quantity_bound(down, &is_reached);
+  if (isfinite(period) && des_is_fixed(up) && des_is_fixed(down)) uptime.period = period;
+  return uptime;
 }
 
 des_status des_station_set_breakdowns(des_station *station, const des_quantity *up, const des_quantity *down) {
@@ -114,6 +118,8 @@ des_status des_station_set_breakdowns(des_station *station, const des_quantity *
   DES_TRY(des_event_reserve(sim));
   station->up = *up;
   station->down = *down;
+  station->uptime = uptime_of(up, down, sim->now);
+  des_capacity_vary(&station->capacity, &station->object, &calls);
   station->has_breakdowns = station->tracks_serving = true;
   des_network_note(station->network, "breakdowns", station->index);
   des_network_note_quantity(station->network, up);

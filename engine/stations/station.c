@@ -66,6 +66,8 @@ static des_status equip(des_station *station, const des_station_options *options
   station->queue_limit = options->has_queue_limit ? options->queue_limit : SIZE_MAX;
   station->sharing.event = DES_NO_SLOT;
   station->servers = 1;
+  station->uptime = DES_ALWAYS_UP;
+  station->up_or_down_until = INFINITY;
   des_capacity_set(&station->capacity, sim->now, 1, 0);
   return DES_OK;
 }

@@ -81,6 +81,8 @@ struct des_station {
 
   double servers; /* when it is up */
   des_quantity up, down;
+  des_uptime uptime;
+  double up_or_down_until; /* the next breakdown or repair; INFINITY if there is none */
   des_gauge downtime;
   struct {
     double work, as_of, rate; /* what each job has received, when that was worked out, and how fast it grows */
@@ -148,10 +150,15 @@ des_status des_fail_no_service(const des_station *station, uint32_t job_class);
 /* Checks that jobs of the class can be served there, and finds its index. */
 des_status des_station_expect(des_station *station, const char *job_class, uint32_t *index);
 
-/* network_check.c */
+/* stranded_jobs.c */
+bool des_station_can_progress(const des_object *object);
+bool des_station_warn_if_stranded(const des_object *object);
+bool des_end_of_service_is_needed(const void *job);
+
+/* checks.c */
 bool des_network_has_exit(const des_network *network);
 
-/* station_report.c */
+/* measures.c */
 void des_station_report(const des_object *object, des_report *report);
 void des_station_reset(des_object *object);
 

@@ -102,7 +102,8 @@ typedef struct des_visit {
 DES_API des_status des_network_on_visit(des_sim *sim, void (*record)(const des_visit *visit, void *context),
                                         void *context);
 
-/* Warns, through des_on_warning and once each, of a cycle of blocked stations and of a class that looks misspelt. */
+/* Warns, through des_on_warning and once each, of a cycle of blocked stations, of a class that looks misspelt, and of
+ * work at a station or resource that shifts or breakdowns will never let finish. */
 DES_API void des_network_check(des_sim *sim);
 
 #ifdef __cplusplus
