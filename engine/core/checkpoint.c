@@ -6,7 +6,7 @@
 #include "core/events.h"
 #include "core/text.h"
 
-enum { POLL_INTERVAL = 1024, EVENTS_NAMED_IN_A_STALL = 256 };
+enum { POLL_INTERVAL = 1024, STEPS_BETWEEN_POLLS = 65536, EVENTS_NAMED_IN_A_STALL = 256 };
 
 void des_limit_events(des_sim *sim, uint64_t events) {
   sim->max_events = events;
@@ -29,6 +29,21 @@ void des_on_event(des_sim *sim, des_event_visitor trace, void *context) {
   sim->trace_from = 0;
   sim->trace_to = INFINITY;
   sim->checkpoint = 0;
+}
+
+static bool work_calls_for_poll(des_sim *sim, size_t steps) {
+  sim->work_since_poll += steps;
+  if (sim->work_since_poll < STEPS_BETWEEN_POLLS) return false;
+  sim->work_since_poll = 0;
+  return true;
+}
+
+void des_count_work(des_sim *sim, size_t steps) {
+  if (work_calls_for_poll(sim, steps)) sim->checkpoint = sim->next_poll = 0;
+}
+
+des_status des_poll_during_work(des_sim *sim, size_t steps) {
+  return work_calls_for_poll(sim, steps) && sim->poll.callback ? sim->poll.callback(sim, sim->poll.context) : DES_OK;
 }
 
 static void check_again_by(des_sim *sim, uint64_t events) {

@@ -59,6 +59,7 @@ struct des_sim {
   des_observer *observer;                            /* set before any object is made, or never */
 
   uint64_t max_events, max_events_at_one_time, next_poll, events_when_clock_moved;
+  size_t work_since_poll; /* see des_count_work */
   double time_at_checkpoint;
   char stalled_events[256];
   des_hook poll;

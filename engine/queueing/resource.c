@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/checkpoint.h"
 #include "queueing/quantity.h"
 
 static void serve_waiting(des_resource *resource);
@@ -187,6 +188,7 @@ des_status des_resource_set_capacity(des_resource *resource, double capacity) {
 static void start_shift(des_object *object, double capacity) {
   change_capacity((des_resource *)object, capacity);
   des_resource_note_shift((des_resource *)object);
+  des_count_work(object->sim, ((des_resource *)object)->holding.count);
 }
 
 des_status des_resource_set_shifts(des_resource *resource, const des_shifts *shifts) {

@@ -1,7 +1,11 @@
+/* After each event the recorder looks at the gauges that it watches, and notes a step in each that has changed. A
+ * station says when it changes, so its series are read only then; other objects' are read at every look. Either way
+ * they are read in the order in which they were found. Observations come through the observer's hooks. */
 #include "recording/recorder.h"
 
 #include <stdlib.h>
 
+#include "core/checkpoint.h"
 #include "core/triggers.h"
 #include "recording/census.h"
 #include "recording/spans.h"
@@ -13,6 +17,9 @@ typedef struct watched {
   const des_gauge *gauge, *more;
   double value, max; /* as last read */
   des_spans *spans;  /* NULL if it is only passed on */
+  size_t order;      /* its place among the watched */
+  struct watched *next_of_station;
+  bool is_changed;
   des_timeline timeline;
   char name[];
 } watched;
@@ -39,6 +46,8 @@ struct des_recording {
   bool is_cut;
 
   list watched, kept, counted; /* those kept are among the watched */
+  list polled, changed;        /* of the watched: those not of stations, and those whose station has changed */
+  list by_station;             /* a station's index -> the first of its series, or NULL */
   des_names watched_names, counted_names;
   char *name; /* scratch */
   size_t name_capacity;
@@ -76,6 +85,40 @@ static bool is_to_keep(des_recording *self, const char *object, const char *name
 
 /* Series */
 
+static bool append(des_recording *self, list *items, void *item) {
+  if (!make_room(self, items)) return false;
+  items->items[items->count++] = item;
+  return true;
+}
+
+static void mark_changed(des_recording *self, watched *series) {
+  if (!series->is_changed) self->changed.items[self->changed.count++] = series;
+  series->is_changed = true;
+}
+
+static void note_station_change(const des_object *station) {
+  des_recording *self = recording_of(station->sim);
+  uint32_t index = ((const des_station *)station)->index;
+  if (index >= self->by_station.count) return;
+  for (watched *series = self->by_station.items[index]; series; series = series->next_of_station)
+    mark_changed(self, series);
+}
+
+/* `changed` gets room for every series, since a hook cannot fail. */
+static bool enrol(des_recording *self, watched *series, const des_object *object) {
+  if (object->kind != &des_station_kind) return append(self, &self->polled, series);
+  uint32_t index = ((const des_station *)object)->index;
+  while (self->by_station.count <= index)
+    if (!append(self, &self->by_station, NULL)) return false;
+  if (!des_reserve(&self->allocator, &self->changed.items, &self->changed.capacity, self->watched.count,
+                   sizeof(void *)))
+    return false;
+  series->next_of_station = self->by_station.items[index];
+  self->by_station.items[index] = series;
+  mark_changed(self, series);
+  return true;
+}
+
 static des_status watch(const des_measure *measure, void *context) {
   des_recording *self = context;
   if (des_names_find(&self->watched_names, measure->name)) return DES_OK;
@@ -87,11 +130,11 @@ static des_status watch(const des_measure *measure, void *context) {
   series->more = measure->more;
   series->value = NAN;
   series->max = -INFINITY;
+  series->order = self->watched.count;
+  if (!enrol(self, series, self->newest)) return DES_ERROR_MEMORY;
   if (!keeps) return DES_OK;
-  if (!make_room(self, &self->kept) || !(series->spans = des_allocate(&self->allocator, 1, sizeof *series->spans)))
-    return DES_ERROR_MEMORY;
-  self->kept.items[self->kept.count++] = series;
-  return DES_OK;
+  series->spans = des_allocate(&self->allocator, 1, sizeof *series->spans);
+  return series->spans && append(self, &self->kept, series) ? DES_OK : DES_ERROR_MEMORY;
 }
 
 /* Named objects last as long as the simulation, and new ones come last. A new class adds series to old stations. */
@@ -124,6 +167,25 @@ static void read_gauge(des_recording *self, watched *series, double now, bool ev
   series->max = max;
 }
 
+static int compare_order(const void *a, const void *b) {
+  size_t first = (*(watched *const *)a)->order, second = (*(watched *const *)b)->order;
+  return (first > second) - (first < second);
+}
+
+/* Merges the polled series with the changed ones. */
+static void read_in_order(des_recording *self, double now, bool even_if_unchanged) {
+  const list *polled = &self->polled, *changed = &self->changed;
+  if (changed->count) qsort(changed->items, changed->count, sizeof *changed->items, compare_order);
+  for (size_t i = 0, j = 0; i < polled->count || j < changed->count;) {
+    bool is_polled =
+        j == changed->count || (i < polled->count && compare_order(&polled->items[i], &changed->items[j]) < 0);
+    watched *series = is_polled ? polled->items[i++] : changed->items[j++];
+    series->is_changed = false;
+    read_gauge(self, series, now, even_if_unchanged);
+  }
+  self->changed.count = 0;
+}
+
 static des_status read_gauges(des_sim *sim, bool even_if_unchanged) {
   des_recording *self = recording_of(sim);
   if (!self) return DES_OK;
@@ -133,8 +195,11 @@ static des_status read_gauges(des_sim *sim, bool even_if_unchanged) {
   }
   self->resets = sim->resets;
   find_new_series(self, sim);
-  for (size_t i = 0; i < self->watched.count; i++)
-    read_gauge(self, self->watched.items[i], sim->now, even_if_unchanged);
+  if (even_if_unchanged && sim->network)
+    for (const des_station *station = sim->network->first_station; station; station = station->next)
+      note_station_change(&station->object);
+  des_count_work(sim, self->polled.count + self->changed.count);
+  read_in_order(self, sim->now, even_if_unchanged);
   if (self->status == DES_ERROR_MEMORY) return des_fail_memory(sim);
   return self->status == DES_OK ? DES_OK : des_fail(sim, self->status, "the recording could not be passed on");
 }
@@ -242,7 +307,7 @@ static des_status always(des_sim *sim, void *context, bool *holds) {
 }
 
 des_status des_recorder_attach(des_sim *sim, des_recording *recording) {
-  recording->observer = (des_observer){note_tally, note_exit, note_visit};
+  recording->observer = (des_observer){note_tally, note_exit, note_visit, note_station_change};
   sim->observer = &recording->observer;
   sim->triggers_made--; /* this one takes handle 0, so that the model's get the handles that they would without it */
   des_trigger trigger = {.predicate = always, .response = des_recorder_look, .is_internal = true};
@@ -273,6 +338,9 @@ void des_recorder_free(des_recording *recording) {
   for (size_t i = 0; i < recording->counted.count; i++) free_counted(&allocator, recording->counted.items[i]);
   des_free(&allocator, recording->watched.items);
   des_free(&allocator, recording->kept.items);
+  des_free(&allocator, recording->polled.items);
+  des_free(&allocator, recording->changed.items);
+  des_free(&allocator, recording->by_station.items);
   des_free(&allocator, recording->counted.items);
   des_names_free(&allocator, &recording->watched_names);
   des_names_free(&allocator, &recording->counted_names);

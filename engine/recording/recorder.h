@@ -1,5 +1,5 @@
-/* Watches one simulation from its making, and keeps its series and histograms. It reads the gauges after each event,
- * so a simulation without a recorder pays nothing. Its memory is not the simulation's, and outlives it. */
+/* Watches one simulation from its making, and keeps its series and histograms. A simulation without a recorder
+ * pays nothing. Its memory is not the simulation's, and outlives it. */
 #ifndef DES_RECORDING_RECORDER_H
 #define DES_RECORDING_RECORDER_H
 

@@ -24,19 +24,28 @@ static bool can_make_room_alone(const des_station *station) {
   return false;
 }
 
+/* Clears those that a station blocks, those that they block, and so on. Each is cleared once. */
+static void clear_upstream(des_station *cleared) {
+  for (cleared->next_to_clear = NULL; cleared;) {
+    const des_place *place = cleared->blocked.first;
+    for (cleared = cleared->next_to_clear; place; place = place->next) {
+      des_station *upstream = ((const des_station_job *)place)->station;
+      if (!upstream->is_stuck) continue;
+      upstream->is_stuck = false;
+      upstream->next_to_clear = cleared;
+      cleared = upstream;
+    }
+  }
+}
+
 /* A station is stuck if every server is blocked by a station that is stuck too. */
 static des_station *find_stuck(const des_network *network) {
   for (des_station *station = network->first_station; station; station = station->next)
     station->is_stuck = !can_make_room_alone(station);
-  for (bool changed = true; changed;) {
-    changed = false;
-    for (des_station *target = network->first_station; target; target = target->next)
-      for (const des_place *place = target->blocked.first; place; place = place->next) {
-        des_station *upstream = ((const des_station_job *)place)->station;
-        upstream->blocked_by = target;
-        changed |= upstream->is_stuck && !target->is_stuck;
-        upstream->is_stuck &= target->is_stuck;
-      }
+  for (des_station *target = network->first_station; target; target = target->next) {
+    if (!target->is_stuck) clear_upstream(target);
+    for (const des_place *place = target->blocked.first; place; place = place->next)
+      ((const des_station_job *)place)->station->blocked_by = target;
   }
   des_station *station = network->first_station;
   while (station && !station->is_stuck) station = station->next;
@@ -54,16 +63,10 @@ static void check_deadlock(des_network *network) {
   do {
     des_append(cycle, sizeof cycle, "%s%s is blocked by %s", station == start ? "" : ", ",
                des_object_label(&station->object).text, des_object_label(&station->blocked_by->object).text);
-  } while ((station = station->blocked_by) != start);
+  } while ((station = station->blocked_by) != start && strlen(cycle) + 1 < sizeof cycle);
   network->deadlock_was_reported = true;
   des_warn(network->object.sim, "deadlock: %s. None of them will serve again; give one of them a larger queue_limit",
            cycle);
-}
-
-static bool has_rules(const des_network *network, uint32_t job_class) {
-  for (const des_station *station = network->first_station; station; station = station->next)
-    if (station->treatments[job_class]->own) return true;
-  return false;
 }
 
 /* "type1" and "type2" are two of a series, not a slip. */
@@ -77,14 +80,16 @@ static bool looks_like_a_slip(const char *given, const char *meant) {
 
 /* A class with no rules takes the defaults, which is often meant. It is suspect if another's rules find no job, or
  * if another is spelt almost alike. */
-static void check_classes(const des_network *network) {
+static void check_classes(des_network *network) {
+  if (network->classes_were_checked) return;
+  network->classes_were_checked = true;
   for (uint32_t i = 1; i < network->class_count; i++) {
     des_class *given = network->classes[i];
-    if (!given->is_used || given->was_warned_of || has_rules(network, i)) continue;
+    if (!given->is_used || given->was_warned_of || given->has_rules) continue;
     des_speller meant = {.word = given->name};
     for (uint32_t j = 1; j < network->class_count; j++) {
       const des_class *other = network->classes[j];
-      if ((!other->is_used || looks_like_a_slip(given->name, other->name)) && has_rules(network, j))
+      if (other->has_rules && (!other->is_used || looks_like_a_slip(given->name, other->name)))
         des_speller_offer(&meant, other->name);
     }
     given->was_warned_of = meant.nearest != NULL;

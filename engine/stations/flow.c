@@ -1,6 +1,7 @@
 /* How jobs move: the hot path of every network. */
 #include <math.h>
 
+#include "core/checkpoint.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
 #include "stations/station.h"
@@ -33,6 +34,7 @@ DES_COLD static void record_visit(const des_station *station, const des_station_
                      .started = job->started < 0 ? NAN : job->started,
                      .left = station->object.sim->now,
                      .end = end};
+  des_station_tell_observer(station);
   network->on_visit(&visit, network->visit_context);
 }
 
@@ -185,6 +187,7 @@ static double draw_number(des_station *station, const des_station_job *job, cons
 }
 
 static void apply_unusual_rules(des_station *station, des_station_job *job) {
+  des_station_tell_observer(station);
   if (!des_has_rule(job->treatment, DES_SERVICE))
     des_fault(station->object.sim, des_fail_no_service(station, job->job_class));
   if (des_has_rule(job->treatment, DES_JOB_PRIORITY))
@@ -192,9 +195,9 @@ static void apply_unusual_rules(des_station *station, des_station_job *job) {
 }
 
 DES_INLINE void admit(des_station *station, des_station_job *job) {
+  enum { CHECKED = 1 << DES_SERVICE | 1 << DES_JOB_PRIORITY | 1 << DES_OBSERVED_RULE };
   begin_visit(station, job);
-  if (DES_UNLIKELY((job->treatment->given & (1 << DES_SERVICE | 1 << DES_JOB_PRIORITY)) != 1 << DES_SERVICE))
-    apply_unusual_rules(station, job);
+  if (DES_UNLIKELY((job->treatment->given & CHECKED) != 1 << DES_SERVICE)) apply_unusual_rules(station, job);
   if (des_station_has_free_server(station) || DES_UNLIKELY(station->discipline == DES_SHARING))
     start_service(station, job);
   else
@@ -257,6 +260,7 @@ static void let_blocked_in(des_station *station) {
 }
 
 static void block(des_station *station, des_station_job *job, des_station *target) {
+  des_station_tell_observer(station);
   des_line_append(&target->blocked, &job->place);
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->blocked, station->object.sim->now, 1));
   if (station->discipline == DES_SHARING) des_sharing_update(station);
@@ -346,6 +350,8 @@ static void shed_jobs(des_station *station) {
 }
 
 void des_station_change_capacity(des_station *station) {
+  des_station_tell_observer(station);
+  des_count_work(station->object.sim, station->serving.count);
   double count = station->is_down ? 0 : station->servers;
   des_capacity_set(&station->capacity, station->object.sim->now, count, station->flow.serving.value);
   if (station->discipline == DES_SHARING)

@@ -1,10 +1,6 @@
 #include "stations/station.h"
 
-static bool any_class_has(const des_station *station, int rule) {
-  for (uint32_t i = 0; i < station->network->class_count; i++)
-    if (des_has_rule(station->treatments[i], rule)) return true;
-  return false;
-}
+static bool any_class_has(const des_station *station, int rule) { return station->rules_given >> rule & 1; }
 
 /* Which measures appear follows from the declaration alone, so every replication has the same ones. */
 static void report_flow(const des_station *station, const des_flow *flow, des_report *report) {

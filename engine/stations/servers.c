@@ -67,6 +67,7 @@ static des_status fire_change(des_sim *sim, void *context, des_event_data data) 
   des_station *station = context;
   station->is_down = !station->is_down;
   des_gauge_set(&station->downtime, sim->now, station->is_down);
+  des_station_tell_observer(station);
   schedule_change(station);
   follow_schedule(station);
   return DES_OK;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/checkpoint.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
 #include "stations/station.h"
@@ -49,6 +50,7 @@ static uint64_t draw_batch(des_source *source) {
   des_sim *sim = source->object.sim;
   double size = des_draw_quantity(sim, &source->batch, NULL);
   if (size >= 0 && size <= DES_LARGEST_BATCH && size == floor(size)) {
+    des_count_work(sim, (size_t)size);
     uint64_t left = source->limit - source->arrivals;
     return (uint64_t)size < left ? (uint64_t)size : left;
   }

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "core/checkpoint.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
 
@@ -39,6 +40,8 @@ static void destroy(des_object *object) {
   des_capacity_free(object->sim, &station->capacity);
 }
 
+const des_object_kind des_station_kind = {"station", des_station_report, des_station_reset, NULL, destroy};
+
 des_status des_station_check_options(des_sim *sim, const des_station_options *options) {
   if ((unsigned)options->discipline > DES_SHARING || (unsigned)options->preemption > DES_RESTART)
     return des_fail(sim, DES_ERROR_ARGUMENT, "unknown discipline or kind of preemption");
@@ -58,8 +61,10 @@ static des_status make_stream(des_network *network, const char *name, des_stream
 static des_status equip(des_station *station, const des_station_options *options) {
   des_sim *sim = station->object.sim;
   DES_TRY(des_quantiles_init(sim, &station->quantiles, options->quantiles, options->quantile_count));
-  for (uint32_t i = 0; i < station->network->class_count; i++)
+  for (uint32_t i = 0; i < station->network->class_count; i++) {
     if (!des_station_add_treatment(station, i)) return des_fail_memory(sim);
+    if (sim->observer) station->treatments[i]->given |= 1U << DES_OBSERVED_RULE;
+  }
   station->discipline = options->discipline == DES_PRIORITY ? DES_FIFO : options->discipline;
   station->preemption = options->preemption;
   station->tracks_serving = options->preemption || options->discipline == DES_SHARING;
@@ -73,7 +78,6 @@ static des_status equip(des_station *station, const des_station_options *options
 }
 
 des_status des_station_new(des_sim *sim, const char *name, const des_station_options *options, des_station **made) {
-  static const des_object_kind kind = {"station", des_station_report, des_station_reset, NULL, destroy};
   des_station_options given = options ? *options : (des_station_options){0};
   DES_TRY(des_station_check_options(sim, &given));
   if (name && strcmp(name, "network") == 0)
@@ -85,7 +89,7 @@ des_status des_station_new(des_sim *sim, const char *name, const des_station_opt
   DES_TRY(des_network_of(sim, &network));
   DES_TRY(des_network_check_at_rest(network));
   DES_TRY(make_stream(network, name, &stream));
-  DES_TRY(des_object_new(sim, &kind, name, sizeof *station, &station));
+  DES_TRY(des_object_new(sim, &des_station_kind, name, sizeof *station, &station));
   station->network = network;
   station->stream = stream;
   des_status status = equip(station, &given);
@@ -104,12 +108,20 @@ des_status des_station_new(des_sim *sim, const char *name, const des_station_opt
 
 /* Whether a rule that is set for `job_class` applies to `treatment`; if so, marks it as given. */
 static bool adopts(des_treatment *treatment, uint32_t job_class, int rule) {
-  if (treatment->job_class == job_class)
-    treatment->own |= 1U << rule;
-  else if (job_class || treatment->own >> rule & 1)
-    return false;
+  if (treatment->job_class != job_class && treatment->own >> rule & 1) return false;
   treatment->given |= 1U << rule;
   return true;
+}
+
+/* Marks a rule as the class's own. It concerns the classes from that one to before the one returned. */
+static uint32_t claim_rule(des_station *station, uint32_t job_class, int rule) {
+  des_network *network = station->network;
+  station->treatments[job_class]->own |= 1U << rule;
+  station->rules_given |= 1U << rule;
+  if (!job_class) return network->class_count;
+  network->classes_were_checked &= network->classes[job_class]->has_rules;
+  network->classes[job_class]->has_rules = true;
+  return job_class + 1;
 }
 
 des_status des_station_check_rule(des_sim *sim, des_discipline discipline, des_rule rule,
@@ -133,7 +145,7 @@ des_status des_station_set_rule(des_station *station, des_rule rule, const char 
   DES_TRY(des_station_check_rule(station->object.sim, station->discipline, rule, quantity));
   uint32_t index;
   DES_TRY(des_network_class(network, job_class, &index));
-  for (uint32_t i = 0; i < network->class_count; i++)
+  for (uint32_t i = index, end = claim_rule(station, index, (int)rule); i < end; i++)
     if (adopts(station->treatments[i], index, (int)rule)) station->treatments[i]->rules[rule] = *quantity;
   des_network_note(network, job_class ? job_class : "", station->index * DES_RULES + rule);
   des_network_note_quantity(network, quantity);
@@ -144,7 +156,7 @@ void des_station_give_route(des_station *station, uint32_t job_class, des_route 
   des_network *network = station->network;
   des_treatment *owner = station->treatments[job_class];
   if (owner->own >> DES_ROUTE_RULE & 1) des_free(&station->object.sim->allocator, owner->route);
-  for (uint32_t i = 0; i < network->class_count; i++)
+  for (uint32_t i = job_class, end = claim_rule(station, job_class, DES_ROUTE_RULE); i < end; i++)
     if (adopts(station->treatments[i], job_class, DES_ROUTE_RULE)) station->treatments[i]->route = route;
   des_network_note(network, "route", station->index);
   des_network_note(network, "class and kind", job_class * 4 + route->kind);
@@ -171,7 +183,9 @@ des_status des_station_expect(des_station *station, const char *job_class, uint3
                     des_object_label(&station->object).text, job_class);
   DES_TRY(des_network_class(network, job_class, index));
   if (!des_has_rule(station->treatments[*index], DES_SERVICE)) return des_fail_no_service(station, *index);
-  if (*index) network->classes[*index]->is_used = true;
+  if (!*index) return DES_OK;
+  network->classes_were_checked &= network->classes[*index]->is_used;
+  network->classes[*index]->is_used = true;
   return DES_OK;
 }
 
@@ -185,6 +199,7 @@ des_status des_station_enter(des_station *station, const char *job_class, size_t
   DES_TRY(des_station_expect(station, job_class, &index));
   des_network_note(network, "enter", ((double)station->index * network->class_count + index) * 0x1p24 + (double)count);
   station->treatments[index]->entered += count;
+  des_count_work(sim, count);
   for (des_station_job *job; count > 0 && sim->fault == DES_OK && (job = des_station_job_new(network, index));
        count--) {
     job->on_leave = on_leave;

@@ -12,7 +12,10 @@
 #include "queueing/line.h"
 #include "stats/quantiles.h"
 
-enum { DES_RULES = DES_BALK + 1, DES_ROUTE_RULE = DES_RULES, DES_MOST_CLASSES = 1000, DES_SAME_CLASS = INT32_MAX };
+enum { DES_MOST_CLASSES = 1000, DES_SAME_CLASS = INT32_MAX };
+
+/* Bits that follow those of des_rule. Being observed counts as a rule so that arrivals test for both at once. */
+enum { DES_RULES = DES_BALK + 1, DES_ROUTE_RULE = DES_RULES, DES_OBSERVED_RULE };
 
 typedef struct des_network des_network;
 
@@ -71,6 +74,7 @@ struct des_station {
   des_preemption preemption;
   bool tracks_serving; /* whether `serving` is kept: only preemption, breakdowns and sharing need it */
   bool is_down, has_breakdowns, is_to_refill, is_stuck;
+  unsigned rules_given; /* as des_treatment's `given`, for any class */
   size_t queue_limit;
   des_line waiting, serving;
   des_line blocked; /* jobs of any station that wait to get in here */
@@ -91,13 +95,14 @@ struct des_station {
 
   size_t treatment_capacity;
   uint32_t index;
-  des_station *next, *next_to_refill, *blocked_by;
+  des_station *next, *next_to_refill;
+  des_station *next_to_clear, *blocked_by; /* scratch for the search for deadlocks, as is `is_stuck` */
 };
 
 typedef struct des_class {
   char *name;
   uint32_t index;
-  bool is_used, was_warned_of;
+  bool is_used, has_rules, was_warned_of;
 } des_class;
 
 struct des_network {
@@ -120,6 +125,7 @@ struct des_network {
   des_names class_names;
   bool has_exit_listeners; /* quantiles or an observer */
   bool is_open, has_limits, deadlock_was_reported;
+  bool classes_were_checked; /* since one last came into use or got its first rule */
   /* A hash of everything declared or done from outside, so that theory is shown only for the network it was found for.
    */
   uint64_t fingerprint;
@@ -140,6 +146,7 @@ static inline const char *des_class_name(const des_network *network, uint32_t in
 }
 
 /* station.c */
+extern const des_object_kind des_station_kind;
 des_status des_station_check_options(des_sim *sim, const des_station_options *options);
 des_status des_station_check_rule(des_sim *sim, des_discipline discipline, des_rule rule, const des_quantity *quantity);
 des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, const des_quantity *down);
@@ -183,6 +190,12 @@ DES_INLINE bool des_station_has_room(const des_station *station) {
   if (station->discipline == DES_SHARING)
     return station->flow.serving.value < station->capacity.count + (double)station->queue_limit;
   return station->waiting.count < station->queue_limit || des_station_has_free_server(station);
+}
+
+/* Must be called in every event that changes the station's gauges. */
+static inline void des_station_tell_observer(const des_station *station) {
+  const des_observer *observer = station->object.sim->observer;
+  if (observer) observer->station_changed(&station->object);
 }
 
 /* Under sharing, room comes with servers, even if blocked jobs would hold them all. */

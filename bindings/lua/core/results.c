@@ -2,6 +2,7 @@
  * function is anchored. */
 #include <math.h>
 
+#include "core/checkpoint.h"
 #include "lua/core/fields.h"
 #include "lua/core/methods.h"
 #include "lua/core/sim.h"
@@ -90,6 +91,7 @@ static int store_result(lua_State *L) {
 }
 
 static des_status list_result(const char *name, double value, void *engine) {
+  DES_TRY(des_poll_during_work(engine, 1));
   return des_lua_protect_with(engine, store_result, &(named_value){name, value}, 2);
 }
 

@@ -31,7 +31,7 @@ local traffic = internal.load("theory/traffic")
 ---@field balk boolean
 ---@field route { station: integer, class: string, probability: number }[]|"unknown"
 
-local MOST_NODES = 3000 -- in one group: its traffic equations take quadratic time at best
+local MOST_NODES = 3000 -- in one group: its traffic equations may take cubic time
 
 local function title(station)
   return station.name and ('station "%s"'):format(station.name) or ("unnamed station %d"):format(station.index)

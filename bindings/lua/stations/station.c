@@ -19,6 +19,28 @@ void *des_lua_keep_for_good(lua_State *L, int index) {
   return address;
 }
 
+static int compare_names(const void *a, const void *b) {
+  return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Replaces the list of names on top of the stack with a sorted one. */
+static void sort_names(lua_State *L, lua_Integer count) {
+  int list = lua_gettop(L);
+  const char **names = lua_newuserdatauv(L, (size_t)count * sizeof *names, 0);
+  for (lua_Integer i = 0; i < count; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, list, i + 1);
+    names[i] = lua_tostring(L, -1);
+  }
+  qsort(names, (size_t)count, sizeof *names, compare_names);
+  lua_createtable(L, (int)count, 0);
+  for (lua_Integer i = 0; i < count; i++) {
+    lua_pushstring(L, names[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  lua_replace(L, list);
+  lua_settop(L, list);
+}
+
 lua_Integer des_lua_push_classes(lua_State *L, int index, const char *call, const char *what) {
   index = lua_absindex(L, index);
   lua_newtable(L);
@@ -28,14 +50,12 @@ lua_Integer des_lua_push_classes(lua_State *L, int index, const char *call, cons
     if (lua_type(L, -2) != LUA_TSTRING || !lua_rawlen(L, -2))
       des_lua_fail(L, call, "%s is a table, so its keys must be the names of classes, but one is %s", what,
                    des_lua_describe(L, -2).text);
-    const char *name = des_lua_text(L, -2, call, "the name of a class");
+    des_lua_text(L, -2, call, "the name of a class");
     if (++count > DES_MOST_CLASSES) des_lua_fail(L, call, "%s has more than %d classes", what, DES_MOST_CLASSES);
-    lua_Integer position = count;
-    while (position > 1 && lua_rawgeti(L, list, position - 1) && strcmp(lua_tostring(L, -1), name) > 0)
-      lua_rawseti(L, list, position--);
     lua_pushvalue(L, list + 1);
-    lua_rawseti(L, list, position);
+    lua_rawseti(L, list, count);
   }
+  sort_names(L, count);
   return count;
 }
 

@@ -85,6 +85,29 @@ local function solve_with_loss(group)
   end
 end
 
+local function residual_work(node)
+  return node.rate > 0 and node.rate * ((node.service.variance or math.huge) + node.service.mean ^ 2) / 2 or 0.0
+end
+
+-- By priority: the loads of the classes that are better and at least as good, and the residual work of the latter.
+local function work_ahead(station)
+  local nodes_of, priorities = {}, {}
+  for _, node in ipairs(station.nodes) do
+    if not nodes_of[node.priority] then nodes_of[node.priority], priorities[#priorities + 1] = {}, node.priority end
+    table.insert(nodes_of[node.priority], node)
+  end
+  table.sort(priorities)
+  local ahead, load, residual = {}, 0.0, 0.0
+  for _, priority in ipairs(priorities) do
+    local better = load
+    for _, node in ipairs(nodes_of[priority]) do
+      load, residual = load + offered(node) / station.servers, residual + residual_work(node)
+    end
+    ahead[priority] = { better = better, as_good = load, residual = residual }
+  end
+  return ahead
+end
+
 -- One station without feedback: M/G/1, and Cobham's priorities for M/G/1 and for M/M/c with one service rate.
 local function solve_by_priority(station)
   local nodes, servers = station.nodes, station.servers
@@ -96,19 +119,12 @@ local function solve_by_priority(station)
   if servers > 1 and (preempts or not one_exponential(station)) then return end
   if preempts and station.discipline ~= "fifo" then return end
 
+  local busy, all_residual, ahead_of = sum(nodes, offered), sum(nodes, residual_work), work_ahead(station)
+  local relative_wait = servers > 1 and queues.relative_wait(servers, busy)
   for _, node in ipairs(nodes) do
-    local better, as_good, residual = 0.0, 0.0, 0.0
-    for _, other in ipairs(nodes) do
-      if other.priority < node.priority then better = better + offered(other) / servers end
-      if other.priority <= node.priority then as_good = as_good + offered(other) / servers end
-      if other.rate > 0 and (other.priority <= node.priority or not preempts) then
-        residual = residual + other.rate * ((other.service.variance or math.huge) + other.service.mean ^ 2) / 2
-      end
-    end
-    if servers > 1 then
-      local busy = sum(nodes, offered)
-      residual = queues.relative_wait(servers, busy) * (1 - busy / servers) * node.service.mean
-    end
+    local ahead = ahead_of[node.priority]
+    local better, as_good, residual = ahead.better, ahead.as_good, preempts and ahead.residual or all_residual
+    if relative_wait then residual = relative_wait * (1 - busy / servers) * node.service.mean end
     local wait = residual / ((1 - better) * (1 - as_good))
     if wait < math.huge then
       set_measures(node, node.rate, wait + (preempts and node.service.mean * better / (1 - better) or 0))
@@ -198,10 +214,12 @@ local function solve_closed(group, chains)
   end
   for i, station in ipairs(group.stations) do
     local demands = {}
-    for chain in ipairs(chains) do
-      demands[chain] = sum(station.nodes, function(node) return (visits[chain][node] or 0) * node.service.mean end)
-        / (1 - station.load)
+    for chain in ipairs(chains) do demands[chain] = 0.0 end
+    for _, node in ipairs(station.nodes) do
+      local chain = number[node.chain]
+      if chain then demands[chain] = demands[chain] + visits[chain][node] * node.service.mean end
     end
+    for chain, demand in ipairs(demands) do demands[chain] = demand / (1 - station.load) end
     centres[i] = { servers = station.servers, demands = demands }
   end
   local solution = closed.solve(populations, centres, MOST_WORK)

@@ -118,42 +118,63 @@ local function add_routes(layout, node)
   node.links, node.leave = node.onward, node.exit
 end
 
--- Whether every job that comes to the node is sure to be served and to move on.
-local function passable(node)
-  local station = node.station
-  for _, other in ipairs(station.nodes) do
-    if other.sourced or (other.chain and (station.ranked or station.discipline == "lifo")) then return false end
+-- Whether every job that comes to the station is sure to get a server.
+local function serves_all(station)
+  for _, node in ipairs(station.nodes) do
+    if node.sourced or (node.chain and (station.ranked or station.discipline == "lifo")) then return false end
   end
-  return not (node.patience or node.balk or station.limited) and station.steady and station.servers > 0
-    and queues.finite(node.service.mean)
+  return not station.limited and station.steady and station.servers > 0
+end
+
+-- For each node, the chain that its jobs are sure to end up in, if there is one. Works from downstream up.
+local function find_destinies(layout)
+  local destinies, serving, components = {}, {}, traffic.components(layout.nodes)
+  for _, station in ipairs(layout.stations) do serving[station] = serves_all(station) end
+  for i = #components, 1, -1 do
+    local nodes, inside, sure = components[i], {}, true
+    local destiny = nodes[1].chain
+    for _, node in ipairs(nodes) do inside[node] = true end
+    for _, node in ipairs(destiny and {} or nodes) do
+      sure = sure and node.exit == 0 and serving[node.station] and not (node.patience or node.balk)
+        and queues.finite(node.service.mean)
+      for _, link in ipairs(node.links) do
+        destiny = destiny or destinies[link.to]
+        sure = sure and (inside[link.to] or (destiny and destinies[link.to] == destiny))
+      end
+    end
+    for _, node in ipairs(sure and nodes or {}) do destinies[node] = destiny end
+  end
+  return destinies
 end
 
 -- Entered jobs count towards a chain's population if they are sure to end up in it; if they only may, it is unknown.
-local function add_entered(start, count)
-  local chains, sure = {}, true
-  for _, node in ipairs(traffic.reach { start }) do
-    if node.chain then
-      if node.chain.nodes[1] == node then chains[#chains + 1] = node.chain end
+local function add_entered(layout, entered)
+  local destinies, unsure = find_destinies(layout), {}
+  for _, entry in ipairs(entered) do
+    local chain = destinies[entry.node]
+    if chain then
+      chain.population = chain.population and chain.population + entry.count
     else
-      sure = sure and node.exit == 0 and passable(node)
+      unsure[#unsure + 1] = entry.node
     end
   end
-  for _, chain in ipairs(chains) do
-    chain.population = sure and #chains == 1 and chain.population and chain.population + count or nil
+  for _, node in ipairs(traffic.reach(unsure)) do
+    if node.chain then node.chain.population = nil end
   end
 end
 
 local function find_chains(layout, sourced, entered)
+  local has_chains = false
   for _, nodes in ipairs(traffic.traps(layout.nodes)) do
     local chain, sealed = { nodes = nodes, population = 0 }, true
     for _, node in ipairs(nodes) do sealed = sealed and not (node.patience or node.balk) end
-    for _, node in ipairs(sealed and nodes or {}) do node.chain = chain end
+    for _, node in ipairs(sealed and nodes or {}) do node.chain, has_chains = chain, true end
   end
   for _, node in ipairs(traffic.reach(sourced)) do
     node.sourced = true
     if node.chain then node.chain.population = nil end
   end
-  for _, entry in ipairs(entered) do add_entered(entry.node, entry.count) end
+  if has_chains then add_entered(layout, entered) end
 end
 
 -- Nodes and sources that draw from sequences may share one, and then its mean is not what each of them sees.

@@ -37,16 +37,34 @@ end
 ---@return V[][]
 function traffic.components(vertices)
   local found, stack, depth = {}, {}, {}
-  local function search(vertex)
-    local own = #stack + 1
-    local lowest = own
-    stack[own], depth[vertex] = vertex, own
-    for _, link in ipairs(vertex.links) do lowest = math.min(lowest, depth[link.to] or search(link.to)) end
-    if lowest == own then
+  local function open(vertex, caller)
+    stack[#stack + 1] = vertex
+    depth[vertex] = #stack
+    return { vertex = vertex, own = #stack, lowest = #stack, followed = 0, caller = caller }
+  end
+  local function close(frame)
+    local own, caller = frame.own, frame.caller
+    if frame.lowest == own then
       found[#found + 1] = table.move(stack, own, #stack, 1, {})
       for i = #stack, own, -1 do depth[stack[i]], stack[i] = math.huge, nil end
     end
-    return lowest
+    if caller then caller.lowest = math.min(caller.lowest, frame.lowest) end
+    return caller
+  end
+  -- It keeps its own frames, since a long chain of stations would overflow Lua's stack.
+  local function search(start)
+    local frame = open(start)
+    while frame do
+      frame.followed = frame.followed + 1
+      local link = frame.vertex.links[frame.followed]
+      if not link then
+        frame = close(frame)
+      elseif depth[link.to] then
+        frame.lowest = math.min(frame.lowest, depth[link.to])
+      else
+        frame = open(link.to, frame)
+      end
+    end
   end
   for i = #vertices, 1, -1 do
     if not depth[vertices[i]] then search(vertices[i]) end
@@ -74,45 +92,54 @@ function traffic.traps(vertices)
   return traps
 end
 
+local function sorted_below(numbers, limit)
+  local below = {}
+  for _, number in ipairs(numbers) do
+    if number < limit then below[#below + 1] = number end
+  end
+  table.sort(below)
+  return below
+end
+
 ---Solves rate = inflow + rate P among `vertices`, which hold no trap; a link to any other vertex leaves.
 ---Vertices are bypassed one by one, as Grassmann, Taksar and Heyman do, so that nothing is subtracted.
+---The matrix is sparse: `to[i]` lists the columns that row i has, and `from[j]` the rows that column j has.
 ---@param vertices des.theory.Vertex[]
 ---@param inflow table<des.theory.Vertex, number>
 ---@return table<des.theory.Vertex, number> rates
 function traffic.rates(vertices, inflow)
   local OUT = 0
-  local index, rows, entering, escape = {}, {}, {}, {}
-  for i, vertex in ipairs(vertices) do index[vertex], entering[i] = i, inflow[vertex] or 0.0 end
+  local index, rows, to, from, entering, escape = {}, {}, {}, { [OUT] = {} }, { [OUT] = 0.0 }, {}
+  local function new_entry(i, j)
+    table.insert(to[i], j)
+    table.insert(from[j], i)
+    return 0.0
+  end
+  for i, vertex in ipairs(vertices) do index[vertex], entering[i], to[i], from[i] = i, inflow[vertex] or 0.0, {}, {} end
   for i, vertex in ipairs(vertices) do
-    local row = { [OUT] = vertex.leave }
+    local row = { [OUT] = new_entry(i, OUT) + vertex.leave }
     for _, link in ipairs(vertex.links) do
       local j = index[link.to] or OUT
-      row[j] = (row[j] or 0.0) + link.probability
+      row[j] = (row[j] or new_entry(i, j)) + link.probability
     end
     rows[i] = row
   end
 
   for k = #vertices, 1, -1 do
-    local onward, targets, sum = rows[k], {}, 0.0
-    for j = OUT, k - 1 do
-      if onward[j] then targets[#targets + 1], sum = j, sum + onward[j] end
-    end
-    escape[k] = sum
-    local function bypass(row, amount)
-      for _, j in ipairs(targets) do row[j] = (row[j] or 0.0) + amount * onward[j] / sum end
-    end
-    bypass(entering, entering[k])
-    for i = 1, k - 1 do
-      if rows[i][k] then bypass(rows[i], rows[i][k]) end
+    local onward, targets, sum = rows[k], sorted_below(to[k], k), 0.0
+    for _, j in ipairs(targets) do sum = sum + onward[j] end
+    escape[k], from[k] = sum, sorted_below(from[k], k)
+    for _, j in ipairs(targets) do entering[j] = entering[j] + entering[k] * onward[j] / sum end
+    for _, i in ipairs(from[k]) do
+      local row, amount = rows[i], rows[i][k]
+      for _, j in ipairs(targets) do row[j] = (row[j] or new_entry(i, j)) + amount * onward[j] / sum end
     end
   end
 
   local rates = {}
   for k, vertex in ipairs(vertices) do
     local sum = entering[k]
-    for i = 1, k - 1 do
-      if rows[i][k] then sum = sum + rates[vertices[i]] * rows[i][k] end
-    end
+    for _, i in ipairs(from[k]) do sum = sum + rates[vertices[i]] * rows[i][k] end
     rates[vertex] = sum / escape[k]
   end
   return rates
