@@ -1,7 +1,9 @@
-/* Hints that keep the common path straight and the rare one out of its way. */
+/* Hints to the compiler about hot and rare paths, and a few macros. Code that includes this may `assert` its own
+ * invariants, in constant time; a caller's mistake gets a status, never an assertion. */
 #ifndef DES_CORE_COMPILER_H
 #define DES_CORE_COMPILER_H
 
+#include <assert.h>
 #include <stddef.h>
 
 #if defined(__GNUC__)
@@ -10,6 +12,7 @@
 #define DES_INLINE static inline __attribute__((always_inline))
 #define DES_OUT_OF_LINE __attribute__((noinline))
 #define DES_COLD __attribute__((cold, noinline))
+#define DES_MAYBE_UNUSED __attribute__((unused))
 #define DES_PREFETCH(address) __builtin_prefetch(address)
 #else
 #define DES_LIKELY(condition) (condition)
@@ -17,6 +20,7 @@
 #define DES_INLINE static inline
 #define DES_OUT_OF_LINE
 #define DES_COLD
+#define DES_MAYBE_UNUSED
 #define DES_PREFETCH(address) ((void)(address))
 #endif
 

@@ -7,6 +7,7 @@ void des_distant_open_band(des_distant *distant) {
 
 /* Each earlier band gives up its first place and takes one at its end. */
 void des_distant_add(des_distant *distant, des_heap_node node) {
+  assert(distant->band_count > 0 && distant->size < distant->capacity && node.time >= distant->from);
   size_t hole = distant->size++;
   for (size_t band = distant->band_count - 1; band > 0 && node.time >= distant->bands[band - 1].from; band--) {
     size_t first = distant->bands[band].start++;
@@ -34,7 +35,8 @@ static size_t partition(des_heap_node *nodes, size_t count, uint64_t time) {
   return later;
 }
 
-/* Early in a sample, since most of a band is not needed for a long time and the fewer bands the quicker an add. */
+/* The second earliest of nine samples. Most of a band is not needed for a long time, and an early pivot leaves it
+ * whole, which keeps the bands few and so adding quick. */
 static uint64_t choose_pivot(const des_heap_node *nodes, size_t count) {
   enum { SAMPLES = 9 };
   uint64_t least = DES_NO_TIME, second = DES_NO_TIME;

@@ -24,6 +24,7 @@ DES_INLINE uint32_t des_event_add(des_sim *sim, double time, const des_event_typ
                                   des_event_data data) {
   des_heap *heap = &sim->heap;
   uint32_t index = heap->free_slot;
+  assert(index != DES_NO_SLOT && !heap->slots[index].type && time >= sim->now);
   des_slot *slot = &heap->slots[index];
   heap->free_slot = slot->next_free;
   slot->type = type;
@@ -79,6 +80,7 @@ DES_INLINE bool des_try_advance(des_sim *sim, double time) {
 DES_INLINE const des_slot *des_take_first(des_sim *sim) {
   des_heap *heap = &sim->heap;
   des_heap_node first = heap->nodes[0];
+  assert(!heap->root_vacant && first.time < heap->distant_from && des_key_time(first.time) >= sim->now);
   heap->root_vacant = true;
   des_heap_release(heap, first.slot);
   sim->now = des_key_time(first.time);

@@ -1,4 +1,9 @@
+/* Node n has the children 4n + 1 to 4n + 4, and no child runs before its parent: by time, then priority, then order of
+ * scheduling. `positions` says where each slot's node is, so any event can be removed or moved in O(log n). Every
+ * event in the heap is earlier than `distant_from`, and every other pending one is in the distant list. */
 #include "core/heap.h"
+
+#include <math.h>
 
 enum { CHILDREN = 4, CACHE_LINE = 64, MOST_SLOTS = 1 << 30 };
 
@@ -22,7 +27,7 @@ static size_t earliest_among_ties(const des_heap *heap, const des_heap_node *chi
   return best;
 }
 
-/* Which child is earliest is a coin's toss, so it is found without a branch. */
+/* The processor cannot predict which child is earliest, so it is found without a branch. */
 DES_INLINE size_t earliest_child(const des_heap *heap, const des_heap_node *children) {
   uint64_t a = children[0].time, b = children[1].time, c = children[2].time, d = children[3].time;
   uint64_t left = b < a ? b : a, right = d < c ? d : c, least = right < left ? right : left;
@@ -36,6 +41,13 @@ DES_INLINE void place(des_heap *heap, size_t position, des_heap_node node) {
   heap->positions[node.slot] = (uint32_t)position;
 }
 
+DES_MAYBE_UNUSED static bool is_in_order(const des_heap *heap, size_t position) {
+  const des_heap_node *nodes = heap->nodes;
+  for (size_t i = CHILDREN * position + 1; i <= CHILDREN * (position + 1) && i < heap->size; i++)
+    if (before(heap, nodes[i], nodes[position])) return false;
+  return position == 0 || !before(heap, nodes[position], nodes[(position - 1) / CHILDREN]);
+}
+
 DES_INLINE void sift_down(des_heap *heap, size_t position, des_heap_node node) {
   const des_heap_node *nodes = heap->nodes;
   size_t size = heap->size;
@@ -46,6 +58,7 @@ DES_INLINE void sift_down(des_heap *heap, size_t position, des_heap_node node) {
     position = child;
   }
   place(heap, position, node);
+  assert(is_in_order(heap, position));
 }
 
 DES_INLINE void sift_up(des_heap *heap, size_t position, des_heap_node node) {
@@ -56,6 +69,7 @@ DES_INLINE void sift_up(des_heap *heap, size_t position, des_heap_node node) {
     position = parent;
   }
   place(heap, position, node);
+  assert(is_in_order(heap, position));
 }
 
 static void sift(des_heap *heap, size_t position, des_heap_node node) {
@@ -80,7 +94,7 @@ DES_INLINE size_t add_place(des_heap *heap) {
 
 static size_t distant_room(size_t slot_count) { return slot_count + slot_count / 4; }
 
-/* The sweep reads every slot, which the quarter of spare room pays for. */
+/* When stale nodes have filled the list it is rebuilt from the slots. A quarter of spare room keeps that rare. */
 DES_OUT_OF_LINE static void make_distant(des_heap *heap, des_heap_node node) {
   des_distant *distant = heap->distant;
   heap->positions[node.slot] = DES_NO_SLOT;
@@ -148,10 +162,12 @@ DES_INLINE void fill_root(des_heap *heap, des_heap_node node) {
   } else {
     place(heap, 0, node);
   }
+  assert(is_in_order(heap, 0));
 }
 
 void des_heap_push(des_heap *heap, uint32_t slot, uint64_t time) {
   des_heap_node node = {time, slot};
+  assert(heap->slots[slot].type && time <= des_time_key(INFINITY));
   heap->slots[slot].time = time;
   if (DES_UNLIKELY(time >= heap->distant_from)) {
     make_distant(heap, node);
@@ -176,12 +192,14 @@ void des_heap_close_root(des_heap *heap) {
 
 /* Leaves the slot in neither list. */
 static void take_out(des_heap *heap, uint32_t slot) {
+  assert(heap->slots[slot].type && !heap->root_vacant);
   size_t position = heap->positions[slot];
   if (position == DES_NO_SLOT) {
     heap->positions[slot] = 0;
     heap->distant_count--;
     return;
   }
+  assert(position < heap->size && heap->nodes[position].slot == slot);
   des_heap_node last = take_last(heap);
   if (position < heap->size) sift(heap, position, last);
   refill_if_empty(heap);

@@ -17,7 +17,7 @@ void *des_names_find(const des_names *names, const char *name);
 /* The name must be new. False when memory runs out. */
 bool des_names_add(const des_allocator *allocator, des_names *names, const char *name, void *value);
 
-/* No other name can have been placed past the newest, so it alone can go without a trace. */
+/* Only the newest name can be removed: emptying an older entry could hide names that collided with it. */
 void des_names_remove_newest(des_names *names, const char *name);
 void des_names_free(const des_allocator *allocator, des_names *names);
 

@@ -1,4 +1,6 @@
-/* The run loop. */
+/* The run loop. It takes the earliest event, moves the clock to it and fires it. All that is rare hides behind two
+ * tests per event: the count of events against `checkpoint` (limits, the poll, the trace) and the `attention` flags
+ * (a stop, triggers, a fault). The simulation is consistent between events, and a run never starts inside another. */
 #include <float.h>
 #include <math.h>
 

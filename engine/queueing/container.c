@@ -1,3 +1,5 @@
+/* The first getter and the first putter are served in turn until neither fits. The level is a compensated sum with a
+ * bound on its error, and an amount that fits within that error is served and empties or fills the container. */
 #include "queueing/container.h"
 
 #include <float.h>
@@ -12,18 +14,18 @@ static des_line *line_for(des_container *container, const des_request_kind *kind
   return kind == &des_container_get_kind ? &container->getters : &container->putters;
 }
 
-static double doubt_after(const des_container *container, double change) {
-  return container->doubt + (change == floor(change) ? 0 : DBL_EPSILON * fabs(change));
+static double error_bound_after(const des_container *container, double change) {
+  return container->error_bound + (change == floor(change) ? 0 : DBL_EPSILON * fabs(change));
 }
 
 static void set_level(des_container *container, double level) {
   container->total = (des_sum){level, 0};
-  container->doubt = level == floor(level) ? 0 : DBL_EPSILON * level;
+  container->error_bound = level == floor(level) ? 0 : DBL_EPSILON * level;
   des_gauge_set(&container->level, container->object.sim->now, level);
 }
 
 static void change_level(des_container *container, double change) {
-  container->doubt = doubt_after(container, change);
+  container->error_bound = error_bound_after(container, change);
   des_sum_add(&container->total, change);
   des_gauge_set(&container->level, container->object.sim->now, des_sum_value(&container->total));
 }
@@ -31,10 +33,10 @@ static void change_level(des_container *container, double change) {
 /* A level of 1000 must serve ten thousand gets of 0.1 and end at 0: rounding may keep no one waiting for ever. */
 static bool transfer(des_container *container, const des_request_kind *kind, double amount) {
   bool is_get = kind == &des_container_get_kind;
-  double level = container->level.value, doubt = doubt_after(container, amount);
+  double level = container->level.value, error_bound = error_bound_after(container, amount);
   double spare = is_get ? level - amount : container->capacity - level - amount;
-  if (spare < -doubt - ROUNDING * fmax(level, amount) || (!is_get && isinf(level + amount))) return false;
-  if (spare <= doubt)
+  if (spare < -error_bound - ROUNDING * fmax(level, amount) || (!is_get && isinf(level + amount))) return false;
+  if (spare <= error_bound)
     set_level(container, is_get ? 0 : container->capacity);
   else
     change_level(container, is_get ? -amount : amount);

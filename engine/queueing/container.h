@@ -11,8 +11,8 @@ struct des_container {
   des_line getters, putters;
   des_gauge level;
   double capacity;
-  des_sum total; /* the level, without the rounding of each change */
-  double doubt;  /* how far it may be from what was meant, since amounts such as 0.1 have no exact form */
+  des_sum total;      /* the level, without the rounding of each change */
+  double error_bound; /* how far it may be from what was meant, since amounts such as 0.1 have no exact form */
 };
 
 extern const des_request_kind des_container_get_kind, des_container_put_kind;

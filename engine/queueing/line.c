@@ -1,8 +1,19 @@
+/* The treap: a binary tree whose order from left to right is that of the list, and in which no place has a smaller
+ * random weight than its parent, which keeps it about log n deep. Each place knows the size of its subtree, so the
+ * n-th can be found. Rotations restore the order of weights after a place is added, and before one is removed. */
 #include "queueing/line.h"
 
 enum { LEFT, RIGHT, SHORT_LINE = 8 };
 
 static uint32_t size_of(const des_place *place) { return place ? place->size : 0; }
+
+DES_MAYBE_UNUSED static bool is_sound(const des_place *place) {
+  for (int side = LEFT; side <= RIGHT; side++) {
+    const des_place *child = place->children[side];
+    if (child && (child->parent != place || child->weight < place->weight)) return false;
+  }
+  return place->size == 1 + size_of(place->children[LEFT]) + size_of(place->children[RIGHT]);
+}
 
 static des_place **link_to(des_line *line, const des_place *place) {
   return place->parent ? &place->parent->children[place->parent->children[RIGHT] == place] : &line->root;
@@ -37,15 +48,18 @@ static void add_to_treap(des_line *line, des_place *place) {
   place->parent->children[hangs_right] = place;
   for (des_place *above = place->parent; above; above = above->parent) above->size++;
   while (place->parent && place->weight < place->parent->weight) rotate_up(line, place);
+  assert(is_sound(place) && (!place->parent || is_sound(place->parent)));
 }
 
 void des_line_unindex(des_line *line, des_place *place) {
+  assert(is_sound(place));
   des_place **children = place->children;
   while (children[LEFT] && children[RIGHT]) rotate_up(line, children[children[RIGHT]->weight < children[LEFT]->weight]);
   des_place *child = children[LEFT] ? children[LEFT] : children[RIGHT];
   *link_to(line, place) = child;
   if (child) child->parent = place->parent;
   for (des_place *above = place->parent; above; above = above->parent) above->size--;
+  assert(!place->parent || is_sound(place->parent));
 }
 
 static des_place *outermost(des_place *place, int side) {
@@ -61,6 +75,7 @@ static bool index_if_long(des_line *line) {
   for (des_place *place = outermost(line->root, LEFT)->previous; place; place = place->previous)
     add_to_treap(line, place);
   for (des_place *place = outermost(line->root, RIGHT)->next; place; place = place->next) add_to_treap(line, place);
+  assert(line->root->size == line->count);
   return true;
 }
 

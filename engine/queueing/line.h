@@ -57,6 +57,8 @@ DES_INLINE void des_line_join(des_line *line, des_place *place) {
 }
 
 DES_INLINE void des_line_leave(des_line *line, des_place *place) {
+  assert(line->count > 0 && (place->previous ? place->previous->next : line->first) == place);
+  assert((place->next ? place->next->previous : line->last) == place);
   if (DES_UNLIKELY(place->size)) des_line_unindex(line, place);
   *(place->previous ? &place->previous->next : &line->first) = place->next;
   *(place->next ? &place->next->previous : &line->last) = place->previous;

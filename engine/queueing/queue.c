@@ -1,3 +1,6 @@
+/* A new item goes to the first waiting getter that accepts it, and is stored only if none does. Taking an item lets in
+ * the first who waits to put. The user's order and filters run with the queue locked and before any change, so one
+ * that fails leaves the queue as it was. */
 #include "queueing/queue.h"
 
 #include <math.h>

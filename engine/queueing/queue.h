@@ -21,7 +21,7 @@ struct des_queue {
   size_t capacity;
   double total_wait;
   uint64_t waits;
-  uint64_t withdrawals; /* which can come even while a callback runs, and spoil what it was asked for */
+  uint64_t withdrawals; /* requests that left; one that leaves during a callback makes its answer stale */
   uint32_t ids;
   des_discipline discipline;
   bool is_locked;
@@ -65,6 +65,7 @@ DES_INLINE void des_queue_store(des_queue *queue, des_entry *entry, des_place *s
 DES_INLINE void des_queue_unstore(des_queue *queue, des_entry *entry) {
   des_line_leave(&queue->items, &entry->place);
   des_gauge_add(&queue->length, queue->object.sim->now, -1);
+  assert(queue->length.value == queue->items.count);
 }
 
 /* Counts an entry's time in the queue, and returns it. */

@@ -7,6 +7,7 @@
 static des_status fire_wake(des_sim *sim, void *context, des_event_data data) {
   (void)data;
   des_request *request = context;
+  assert(request->kind && request->answer != DES_WAITING && !request->was_told);
   request->event = DES_NO_SLOT;
   request->was_told = true;
   if (request->kind->deliver) request->kind->deliver(request);
@@ -15,6 +16,7 @@ static des_status fire_wake(des_sim *sim, void *context, des_event_data data) {
 
 static des_status fire_timeout(des_sim *sim, void *context, des_event_data data) {
   des_request *request = context;
+  assert(request->answer == DES_WAITING && !request->is_holding);
   request->event = DES_NO_SLOT;
   DES_TRY(request->kind->leave(request));
   request->answer = DES_TIMED_OUT;
@@ -34,6 +36,7 @@ void des_request_describe(des_sim *sim, void *context, des_event_data data, char
 void des_request_settle(des_request *request, des_answer answer) {
   static const des_event_type wake = {.fire = fire_wake, .describe = des_request_describe, .about = DES_ABOUT_REQUEST};
   des_sim *sim = request->object->sim;
+  assert(answer != DES_WAITING);
   request->answer = (uint8_t)answer;
   request->was_told = false;
   des_event_drop(sim, &request->event);

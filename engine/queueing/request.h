@@ -1,5 +1,6 @@
-/* The one way to wait and be woken. A request is settled at once, in the midst of whatever made that possible, and
- * its owner hears of it in an event at the same time. */
+/* The one way to wait and be woken. A request is made, stands in a line, is settled, tells its owner, and is ended.
+ * It is settled at once, in the midst of whatever made that possible, and its owner hears of it in an event at the
+ * same time. It has at most one event pending, and none once it is freed. */
 #ifndef DES_QUEUEING_REQUEST_H
 #define DES_QUEUEING_REQUEST_H
 
@@ -79,6 +80,7 @@ DES_INLINE des_request *des_request_new(des_object *object, double priority, des
 /* For one that stands nowhere and has no event. */
 DES_INLINE void des_request_free(des_request *request) {
   des_object *object = request->object;
+  assert(request->event == DES_NO_SLOT && !request->is_holding && object->pins > 0);
   request->generation++;
   request->kind = NULL;
   des_pool_give(&object->sim->requests, request);

@@ -1,3 +1,6 @@
+/* Only the first in line is ever served, as soon as its amount is free or can be freed by evicting holders of a worse
+ * priority. So after every change the first in line, if there is one, cannot be served. An evicted use goes back into
+ * the line ahead of its equals; one who acquired is told instead, and holds nothing more. */
 #include "queueing/resource.h"
 
 #include <math.h>
@@ -18,10 +21,12 @@ static void join(des_resource *resource, des_request *request, bool ahead) {
 static void quit_line(des_resource *resource, des_request *request) {
   des_line_leave(&resource->waiting, &request->place);
   des_gauge_add(&resource->length, resource->object.sim->now, -1);
+  assert(resource->length.value == resource->waiting.count);
 }
 
 static void take_units_back(des_resource *resource, des_request *request) {
   double now = resource->object.sim->now;
+  assert(request->is_holding);
   des_line_leave(&resource->holding, &request->place);
   request->is_holding = false;
   des_gauge_add(&resource->busy, now, -request->amount);
@@ -66,6 +71,7 @@ static void grant(des_resource *resource, des_request *request, bool has_waited)
                                             .is_needed = des_end_of_use_is_needed,
                                             .about = DES_ABOUT_REQUEST};
   des_sim *sim = resource->object.sim;
+  assert(!request->is_holding);
   if (resource->preemption)
     des_line_join(&resource->holding, &request->place);
   else
@@ -168,6 +174,7 @@ void des_resource_request(des_resource *resource, des_request *request) {
   } else {
     join(resource, request, false);
   }
+  assert(resource->length.value == resource->waiting.count);
 }
 
 static void change_capacity(des_resource *resource, double capacity) {

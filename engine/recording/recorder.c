@@ -13,6 +13,7 @@
 #include "stats/gauge.h"
 #include "stats/tally.h"
 
+/* A series that is read off a gauge, or off the sum of two. */
 typedef struct watched {
   const des_gauge *gauge, *more;
   double value, max; /* as last read */
@@ -24,6 +25,7 @@ typedef struct watched {
   char name[];
 } watched;
 
+/* A histogram in the making. */
 typedef struct counted {
   const char *object; /* its name; a dot in it could make two histograms' names alike */
   const des_histogram *fixed;
@@ -92,6 +94,7 @@ static bool append(des_recording *self, list *items, void *item) {
 }
 
 static void mark_changed(des_recording *self, watched *series) {
+  assert(series->is_changed || self->changed.count < self->changed.capacity);
   if (!series->is_changed) self->changed.items[self->changed.count++] = series;
   series->is_changed = true;
 }
@@ -159,7 +162,7 @@ static void step(des_recording *self, watched *series, double time, double value
 
 static void read_gauge(des_recording *self, watched *series, double now, bool even_if_unchanged) {
   double value = series->gauge->value + (series->more ? series->more->value : 0), max = series->gauge->max;
-  /* A record that was set and undone within one event counts in the results, so it must show here. */
+  /* A new maximum that came and went within one event counts in the results, so it must show here. */
   bool has_peaked = !series->more && max > series->max && max > value;
   if (has_peaked) step(self, series, now, max);
   if (has_peaked || value != series->value || even_if_unchanged) step(self, series, now, value);

@@ -1,5 +1,6 @@
 #include "recording/spans.h"
 
+#include <assert.h>
 #include <math.h>
 
 static bool same_stretch(double width, double a, double b) {
@@ -35,6 +36,7 @@ static void coarsen(des_spans *spans) {
 }
 
 void des_spans_add(des_spans *spans, double time, double value) {
+  assert(!spans->count || time >= spans->items[spans->count - 1].to);
   while (spans->count == DES_MAX_SPANS && !same_stretch(spans->width, spans->items[DES_MAX_SPANS - 1].from, time))
     coarsen(spans);
   append(spans, (des_span){time, time, value, value, value, value});

@@ -1,4 +1,6 @@
-/* What can be said of a network by looking at it. */
+/* What can be said of a network by looking at it: whether jobs can leave, a deadlock of blocked stations, and classes
+ * that look misspelt. For a deadlock, every station that cannot make room by itself starts as stuck, and is cleared if
+ * one that blocks it is not. Each that is left is blocked by another that is left, so they hold a cycle. */
 #include "core/text.h"
 #include "stations/station.h"
 

@@ -1,4 +1,9 @@
-/* How jobs move: the hot path of every network. */
+/* How jobs move: the hot path of every network.
+ *
+ * A job that arrives balks, is lost, starts service or joins the line. When its service ends it chooses where to go.
+ * If that station is full, it stands in that station's `blocked` line and keeps its server; otherwise it frees the
+ * server for the next in line, and moves on. One event carries a move through, with all that the move unblocks, so
+ * between events every station is at rest: see is_at_rest. */
 #include <math.h>
 
 #include "core/checkpoint.h"
@@ -20,6 +25,15 @@
 static const des_event_type end_of_service, end_of_patience;
 
 DES_INLINE des_station_job *job_at(des_place *place) { return (des_station_job *)place; }
+
+/* No job waits while a server is free, none is blocked while there is room, and the gauges agree with the lines. */
+DES_MAYBE_UNUSED static bool is_at_rest(const des_station *station) {
+  const des_flow *flow = &station->flow;
+  double unblocked = flow->serving.value - flow->blocked.value;
+  return !(station->waiting.first && des_station_has_free_server(station)) &&
+         !(station->blocked.first && des_station_has_room(station)) && flow->waiting.value == station->waiting.count &&
+         (station->tracks_serving ? unblocked == station->serving.count : unblocked >= 0);
+}
 
 static void sketch(des_sim *sim, des_sketch *values, double value) {
   if (!des_sketch_add(&sim->allocator, values, value)) des_fault(sim, des_fail_memory(sim));
@@ -79,6 +93,7 @@ static void turn_away(des_station *station, des_station_job *job, des_station_jo
 DES_INLINE void start_service(des_station *station, des_station_job *job) {
   des_sim *sim = station->object.sim;
   double now = sim->now;
+  assert(job->event == DES_NO_SLOT && (des_station_has_free_server(station) || station->discipline == DES_SHARING));
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->serving, now, 1));
   if (DES_LIKELY(job->started < 0)) {
     double wait = now - job->place.since;
@@ -121,7 +136,7 @@ static bool evict(des_station *station, des_station_job *job) {
   des_line_leave(&station->serving, &job->place);
   free_server(station, job);
   job->remaining = station->preemption == DES_RESTART ? job->duration : left;
-  if (!station->preemption) job->place.priority = -INFINITY; /* a breakdown lets no better job take its server */
+  if (!station->preemption) job->place.priority = -INFINITY; /* so that it resumes first after the repair */
   des_line_join_ahead(&station->waiting, &job->place);
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, sim->now, 1));
   return true;
@@ -147,7 +162,8 @@ DES_INLINE void serve_waiting(des_station *station) {
   }
 }
 
-static void serve_waiting_rarely(des_station *station) { serve_waiting(station); }
+/* For rare paths, which need no inlined copy of their own. */
+static void serve_waiting_slowly(des_station *station) { serve_waiting(station); }
 
 static des_status yields_to_latest(const des_place *place, void *newcomer, bool *goes_before) {
   double priority = ((const des_place *)newcomer)->priority;
@@ -174,7 +190,7 @@ DES_INLINE void join_line(des_station *station, des_station_job *job) {
   else
     des_line_join(&station->waiting, &job->place);
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, sim->now, 1));
-  if (DES_UNLIKELY(station->preemption)) serve_waiting_rarely(station);
+  if (DES_UNLIKELY(station->preemption)) serve_waiting_slowly(station);
 }
 
 static double draw_number(des_station *station, const des_station_job *job, const des_quantity *quantity,
@@ -221,6 +237,7 @@ DES_INLINE void receive(des_station *station, des_station_job *job) {
     begin_visit(station, job);
     turn_away(station, job, has_balked ? DES_BALKED : DES_LOST);
   }
+  assert(is_at_rest(station));
 }
 
 void des_station_receive(des_station *station, des_station_job *job) { receive(station, job); }
@@ -264,7 +281,7 @@ static void block(des_station *station, des_station_job *job, des_station *targe
   des_line_append(&target->blocked, &job->place);
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->blocked, station->object.sim->now, 1));
   if (station->discipline == DES_SHARING) des_sharing_update(station);
-  if (station->preemption) serve_waiting_rarely(station);
+  if (station->preemption) serve_waiting_slowly(station);
 }
 
 DES_INLINE des_station *choose_next(des_station *station, des_station_job *job) {
@@ -281,12 +298,13 @@ DES_INLINE des_station *choose_next(des_station *station, des_station_job *job) 
   return leg->station;
 }
 
-/* A job that returns to its own station makes its own room, and judges the line only once it has done so. */
+/* A job routed back to its own station is never blocked, and decides whether to balk after it has freed its server. */
 DES_INLINE void finish(des_station *station, des_station_job *job) {
   des_station *next = choose_next(station, job);
   bool has_balked = next && next != station && balks(next, job);
   if (next && DES_UNLIKELY(!des_station_has_room(next)) && next != station && !has_balked) {
     block(station, job, next);
+    assert(is_at_rest(station) && is_at_rest(next));
     return;
   }
   end_visit(station, job);
@@ -299,6 +317,7 @@ DES_INLINE void finish(des_station *station, des_station_job *job) {
     admit(next, job);
   }
   if (DES_UNLIKELY(station->blocked.first)) let_blocked_in(station);
+  assert(is_at_rest(station));
 }
 
 void des_station_finish(des_station *station, des_station_job *job) { finish(station, job); }
@@ -341,7 +360,7 @@ static const des_event_type end_of_service = {.fire = fire_end_of_service,
 static const des_event_type end_of_patience = {
     .fire = fire_end_of_patience, .describe = describe, .about = DES_ABOUT_JOB};
 
-static void shed_jobs(des_station *station) {
+static void evict_excess_jobs(des_station *station) {
   double excess = station->flow.serving.value - station->capacity.count;
   for (des_place *place = station->serving.last, *better; place && excess > 0; place = better, excess--) {
     better = place->previous;
@@ -357,7 +376,8 @@ void des_station_change_capacity(des_station *station) {
   if (station->discipline == DES_SHARING)
     des_sharing_update(station);
   else if (station->preemption || station->is_down)
-    shed_jobs(station);
-  serve_waiting_rarely(station);
+    evict_excess_jobs(station);
+  serve_waiting_slowly(station);
   let_blocked_in(station);
+  assert(is_at_rest(station));
 }

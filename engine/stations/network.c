@@ -83,17 +83,17 @@ des_status des_network_check_at_rest(const des_network *network) {
                   "stations cannot be changed from inside a rule, filter or result; schedule an event that does it");
 }
 
-void des_network_note(des_network *network, const char *what, double value) {
+void des_fingerprint(des_network *network, const char *what, double value) {
   network->fingerprint = des_hash(des_hash(network->fingerprint, what, strlen(what)), &value, sizeof value);
 }
 
-void des_network_note_quantity(des_network *network, const des_quantity *quantity) {
+void des_fingerprint_quantity(des_network *network, const des_quantity *quantity) {
   const des_distribution *distribution = quantity->distribution;
   if (distribution) {
-    des_network_note(network, des_distribution_family(distribution), des_distribution_mean(distribution));
-    des_network_note(network, "variance", des_distribution_variance(distribution));
+    des_fingerprint(network, des_distribution_family(distribution), des_distribution_mean(distribution));
+    des_fingerprint(network, "variance", des_distribution_variance(distribution));
   } else {
-    des_network_note(network, quantity->function ? "function" : "constant", quantity->value);
+    des_fingerprint(network, quantity->function ? "function" : "constant", quantity->value);
   }
 }
 

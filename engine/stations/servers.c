@@ -43,8 +43,8 @@ static void start_shift(des_object *object, double servers) {
 des_status des_station_set_servers(des_station *station, double servers) {
   DES_TRY(des_network_check_at_rest(station->network));
   DES_TRY(des_check_count(station->object.sim, "servers", servers, 0, true));
-  des_network_note(station->network, "servers at", station->index);
-  des_network_note(station->network, "servers", servers);
+  des_fingerprint(station->network, "servers at", station->index);
+  des_fingerprint(station->network, "servers", servers);
   station->servers = servers;
   des_station_change_capacity(station);
   return des_check_fault(station->object.sim);
@@ -55,8 +55,8 @@ static const des_capacity_owner calls = {start_shift, des_station_can_progress, 
 des_status des_station_set_shifts(des_station *station, const des_shifts *shifts) {
   DES_TRY(des_network_check_at_rest(station->network));
   DES_TRY(des_capacity_set_shifts(&station->capacity, &station->object, &calls, shifts));
-  des_network_note(station->network, "shifts at", station->index);
-  des_network_note(station->network, "shifts", des_capacity_mean(&station->capacity, 0));
+  des_fingerprint(station->network, "shifts at", station->index);
+  des_fingerprint(station->network, "shifts", des_capacity_mean(&station->capacity, 0));
   return des_check_fault(station->object.sim);
 }
 
@@ -122,9 +122,9 @@ des_status des_station_set_breakdowns(des_station *station, const des_quantity *
   station->uptime = uptime_of(up, down, sim->now);
   des_capacity_vary(&station->capacity, &station->object, &calls);
   station->has_breakdowns = station->tracks_serving = true;
-  des_network_note(station->network, "breakdowns", station->index);
-  des_network_note_quantity(station->network, up);
-  des_network_note_quantity(station->network, down);
+  des_fingerprint(station->network, "breakdowns", station->index);
+  des_fingerprint_quantity(station->network, up);
+  des_fingerprint_quantity(station->network, down);
   schedule_change(station);
   return des_check_fault(sim);
 }

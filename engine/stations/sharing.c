@@ -17,6 +17,7 @@ static des_status fire(des_sim *sim, void *context, des_event_data data) {
   (void)data;
   des_station *station = context;
   des_station_job *job = (des_station_job *)station->serving.first;
+  assert(job && job->event == DES_NO_SLOT);
   station->sharing.event = DES_NO_SLOT;
   station->sharing.work = job->place.priority;
   station->sharing.as_of = sim->now;

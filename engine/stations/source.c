@@ -1,3 +1,5 @@
+/* A source has one event pending, its next arrival, whose time comes from a gap, a list of times or a list of rates.
+ * For rates it draws how many expected arrivals to let pass, and walks the periods until they have. */
 #include "stations/source.h"
 
 #include <math.h>
@@ -108,7 +110,7 @@ static const des_event_type arrival = {.fire = fire, .describe = describe, .abou
 void des_source_stop(des_source *source) {
   source->is_stopped = true;
   des_event_drop(source->object.sim, &source->event);
-  if (source->station) des_network_note(source->station->network, "stop", 0);
+  if (source->station) des_fingerprint(source->station->network, "stop", 0);
 }
 
 static des_status check_times(des_sim *sim, const des_source_options *options) {
@@ -190,15 +192,15 @@ static void destroy(des_object *object) { des_free(&object->sim->allocator, ((de
 
 const des_object_kind des_source_kind = {.noun = "source", .in_use = in_use, .destroy = destroy};
 
-static void note_in_network(const des_source *source) {
+static void add_to_fingerprint(const des_source *source) {
   des_network *network = source->station->network;
-  des_network_note(network, "source", source->station->index);
-  des_network_note(network, "class", source->job_class);
-  des_network_note(network, "start", source->start);
-  des_network_note(network, "pattern", pattern_length(source));
-  des_network_note(network, "rates", source->arrivals_per_cycle);
-  des_network_note_quantity(network, &source->every);
-  des_network_note_quantity(network, &source->batch);
+  des_fingerprint(network, "source", source->station->index);
+  des_fingerprint(network, "class", source->job_class);
+  des_fingerprint(network, "start", source->start);
+  des_fingerprint(network, "pattern", pattern_length(source));
+  des_fingerprint(network, "rates", source->arrivals_per_cycle);
+  des_fingerprint_quantity(network, &source->every);
+  des_fingerprint_quantity(network, &source->batch);
   network->is_open = true;
 }
 
@@ -227,7 +229,7 @@ des_status des_source_new(des_sim *sim, const des_source_options *options, des_s
   source->call = options->call;
   source->context = options->context;
   sim->pattern_length = fmax(sim->pattern_length, pattern_length(source));
-  if (source->station) note_in_network(source);
+  if (source->station) add_to_fingerprint(source);
   if (source->limit > 0) schedule_next(source, source->start);
   if (made) *made = source;
   return des_check_fault(sim);

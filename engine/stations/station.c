@@ -101,8 +101,8 @@ des_status des_station_new(des_sim *sim, const char *name, const des_station_opt
   *(network->last_station ? &network->last_station->next : &network->first_station) = station;
   *made = network->last_station = station;
   network->has_limits |= given.has_queue_limit;
-  des_network_note(network, name ? name : "station", (double)station->queue_limit);
-  des_network_note(network, "discipline", station->discipline * 8 + station->preemption);
+  des_fingerprint(network, name ? name : "station", (double)station->queue_limit);
+  des_fingerprint(network, "discipline", station->discipline * 8 + station->preemption);
   return DES_OK;
 }
 
@@ -147,8 +147,8 @@ des_status des_station_set_rule(des_station *station, des_rule rule, const char 
   DES_TRY(des_network_class(network, job_class, &index));
   for (uint32_t i = index, end = claim_rule(station, index, (int)rule); i < end; i++)
     if (adopts(station->treatments[i], index, (int)rule)) station->treatments[i]->rules[rule] = *quantity;
-  des_network_note(network, job_class ? job_class : "", station->index * DES_RULES + rule);
-  des_network_note_quantity(network, quantity);
+  des_fingerprint(network, job_class ? job_class : "", station->index * DES_RULES + rule);
+  des_fingerprint_quantity(network, quantity);
   return DES_OK;
 }
 
@@ -158,12 +158,12 @@ void des_station_give_route(des_station *station, uint32_t job_class, des_route 
   if (owner->own >> DES_ROUTE_RULE & 1) des_free(&station->object.sim->allocator, owner->route);
   for (uint32_t i = job_class, end = claim_rule(station, job_class, DES_ROUTE_RULE); i < end; i++)
     if (adopts(station->treatments[i], job_class, DES_ROUTE_RULE)) station->treatments[i]->route = route;
-  des_network_note(network, "route", station->index);
-  des_network_note(network, "class and kind", job_class * 4 + route->kind);
+  des_fingerprint(network, "route", station->index);
+  des_fingerprint(network, "class and kind", job_class * 4 + route->kind);
   for (size_t i = 0; i < route->count; i++) {
-    des_network_note(network, "to", route->legs[i].station->index);
-    des_network_note(network, "as", route->legs[i].job_class);
-    des_network_note(network, "chance", route->legs[i].up_to);
+    des_fingerprint(network, "to", route->legs[i].station->index);
+    des_fingerprint(network, "as", route->legs[i].job_class);
+    des_fingerprint(network, "chance", route->legs[i].up_to);
   }
 }
 
@@ -197,7 +197,7 @@ des_status des_station_enter(des_station *station, const char *job_class, size_t
   if (count > DES_LARGEST_BATCH) return des_fail(sim, DES_ERROR_ARGUMENT, "count may be at most %d", DES_LARGEST_BATCH);
   uint32_t index = 0;
   DES_TRY(des_station_expect(station, job_class, &index));
-  des_network_note(network, "enter", ((double)station->index * network->class_count + index) * 0x1p24 + (double)count);
+  des_fingerprint(network, "enter", ((double)station->index * network->class_count + index) * 0x1p24 + (double)count);
   station->treatments[index]->entered += count;
   des_count_work(sim, count);
   for (des_station_job *job; count > 0 && sim->fault == DES_OK && (job = des_station_job_new(network, index));

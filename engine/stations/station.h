@@ -137,8 +137,8 @@ DES_INLINE bool des_has_rule(const des_treatment *treatment, int rule) { return 
 des_status des_network_of(des_sim *sim, des_network **network);
 des_status des_network_class(des_network *network, const char *name, uint32_t *index);
 des_status des_network_check_at_rest(const des_network *network);
-void des_network_note(des_network *network, const char *what, double value);
-void des_network_note_quantity(des_network *network, const des_quantity *quantity);
+void des_fingerprint(des_network *network, const char *what, double value);
+void des_fingerprint_quantity(des_network *network, const des_quantity *quantity);
 void des_network_leave_later(des_network *network, des_station_job *job);
 
 static inline const char *des_class_name(const des_network *network, uint32_t index) {

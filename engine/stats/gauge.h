@@ -20,6 +20,7 @@ DES_INLINE double des_gauge_area(const des_gauge *gauge, double now) {
 }
 
 DES_INLINE void des_gauge_set(des_gauge *gauge, double now, double value) {
+  assert(now >= gauge->changed_at);
   gauge->area = des_gauge_area(gauge, now);
   gauge->changed_at = now;
   gauge->value = value;

@@ -1,3 +1,6 @@
+/* A fixed histogram finds a value's bin by arithmetic, and checks it against the stored edges. An automatic one keeps
+ * its bins a power of two wide and aligned to that width. When a value falls outside, it widens them and adds whole
+ * old bins into new ones, so its counts are always exact. */
 #include "stats/histogram.h"
 
 #include <float.h>

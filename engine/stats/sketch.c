@@ -1,3 +1,5 @@
+/* A bucket's key is the top bits of its values' floats, so keys rise with magnitude. Each sign keeps the counts of one
+ * window of keys, which grows to take in a new one. A quantile is found by adding counts up to its rank. */
 #include "stats/sketch.h"
 
 enum { EXPONENT_BIAS = 1023, LOWEST_KEY = -51 * DES_SKETCH_PAGE, KEY_END = 2047 * DES_SKETCH_PAGE };
@@ -73,7 +75,7 @@ double des_sketch_quantile(const des_sketch *sketch, double q) {
   size_t place = 0;
   while (rank > count_at(sketch, place)) rank -= count_at(sketch, place++);
   des_bin bucket = bucket_at(sketch, place);
-  /* The bucket's middle would be the same in every replication, and give a wrong value an interval of no width. */
+  /* This interpolates: the bucket's middle could be the same in every replication, and so look exact. */
   return bucket.from + (bucket.to - bucket.from) * (((double)rank - 0.5) / (double)bucket.count);
 }
 

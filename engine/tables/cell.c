@@ -33,7 +33,7 @@ int des_scan_digits(const char **at, int *value) {
 
 static bool is_word(const char *text, const char *word) { return des_skip_word(&text, word) && !*text; }
 
-/* A dash is not among these: accountants write it for zero. */
+/* A dash does not mark a missing value, since accountants write it for zero. */
 static bool marks_nothing(const char *text) {
   return is_word(text, "na") || is_word(text, "n/a") || is_word(text, "#n/a") || is_word(text, "nan") ||
          is_word(text, "nat") || is_word(text, "null");

@@ -1,4 +1,6 @@
-/* What one cell's text could mean, before the rest of its column is known. */
+/* What one cell's text could mean, before the rest of its column is known. Its form is the kind of value: a number, a
+ * date, a time. A way is one convention for reading that form, such as a decimal comma or the day before the month.
+ * A reading holds the value under every way in which the text is valid, and the column later chooses among them. */
 #ifndef DES_TABLES_CELL_H
 #define DES_TABLES_CELL_H
 

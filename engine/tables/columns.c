@@ -82,7 +82,7 @@ static void count_cell(tally *forms, size_t row, const des_reading *reading) {
   form->traits |= reading->traits;
   if ((survey->ways & reading->ways) == survey->ways) return;
   survey->ways &= reading->ways;
-  *(survey->ways ? &survey->witness : &survey->objector) = row;
+  *(survey->ways ? &survey->deciding_row : &survey->conflicting_row) = row;
 }
 
 /* The form of at least half the values; else text. */
@@ -123,7 +123,7 @@ static bool survey_column(des_parse *parse, size_t index, des_survey *survey) {
   return true;
 }
 
-/* In text, NA may be Namibia, so only what the options list is missing. */
+/* In a column of text "NA" may be a real value, such as a country code, so only the options say what is missing. */
 static void fill_text(des_parse *parse, size_t index) {
   des_column *column = &parse->table->columns[index];
   for (size_t row = 0; row < parse->table->row_count; row++) {

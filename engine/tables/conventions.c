@@ -40,7 +40,7 @@ static bool refuse_unlike_stated(des_parse *parse, size_t column, unsigned state
                              option);
 }
 
-/* Nobody writes the month first with dots. No mark rules out a year of two digits first. */
+/* Dates with dots never have the month first. A two-digit year may come first whatever the mark between the parts. */
 static unsigned customary_dates(const des_table *table, size_t index) {
   return table->columns[index].traits & DES_TRAIT_DOTTED ? way(DES_WAY_DMY) | way(DES_WAY_YMD) : DES_EVERY_WAY;
 }
@@ -85,11 +85,11 @@ bool des_settle_ways(des_parse *parse, des_survey *surveys) {
     if (stated && !(survey->ways & stated)) return refuse_unlike_stated(parse, i, stated);
     if (!survey->ways)
       return des_parse_fail_cell(
-          parse, survey->objector, i,
+          parse, survey->conflicting_row, i,
           "has another %s than %s in row %zu; correct one, or give the column the type \"text\" in "
           "types",
-          what_differs(form), des_in_quotes(des_table_written(table, survey->witness, i)).text,
-          des_table_row_in_file(table, survey->witness));
+          what_differs(form), des_in_quotes(des_table_written(table, survey->deciding_row, i)).text,
+          des_table_row_in_file(table, survey->deciding_row));
     narrow(survey, stated);
     if (form == DES_FORM_DATE && survey->ways != DES_EVERY_WAY) narrow(survey, customary_dates(table, i));
     shown[form] &= survey->ways;

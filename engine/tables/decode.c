@@ -50,7 +50,7 @@ static size_t character_length(const unsigned char *at, size_t left) {
   return overlong || no_character ? 0 : length;
 }
 
-/* Digits and separators have a zero for their other byte. */
+/* In UTF-16, one of the two bytes of each digit and separator is zero. */
 static const char *unmarked_utf16(const char *bytes, size_t size) {
   size_t zeros[2] = {0, 0}, sample = size < 4096 ? size : 4096;
   for (size_t i = 0; i < sample; i++) zeros[i % 2] += bytes[i] == 0;

@@ -6,8 +6,8 @@
 
 typedef struct des_survey {
   des_column_type type;
-  unsigned ways;            /* those in which all its cells are valid; none if they disagree */
-  size_t witness, objector; /* the row that last narrowed the ways, and the first that left none */
+  unsigned ways;                        /* those in which all its cells are valid; none if they disagree */
+  size_t deciding_row, conflicting_row; /* the row that last narrowed the ways, and the first that left none */
 } des_survey;
 
 /* Narrows each column's ways by the options, by the other columns and by custom. More than one way may be left. */

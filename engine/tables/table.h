@@ -16,7 +16,7 @@ enum {
 
 typedef struct des_table des_table;
 
-/* bindings/lua/data.c names these choices, in the same order. */
+/* bindings/lua/data/read.c names these choices, in the same order. */
 typedef enum { DES_DECIMAL_UNSAID, DES_DECIMAL_POINT, DES_DECIMAL_COMMA } des_decimal;
 typedef enum { DES_ORDER_UNSAID, DES_ORDER_DMY, DES_ORDER_MDY, DES_ORDER_YMD } des_date_order;
 typedef enum { DES_TOTALS_UNSAID, DES_TOTALS_SKIP, DES_TOTALS_KEEP } des_totals;

@@ -1,3 +1,4 @@
+/* Checking arguments and options, and raising errors at the model's own line. */
 #include "lua/core/check.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Keeping handlers under their keys, which handlers.h explains, and naming them in messages. */
 #include "lua/core/handlers.h"
 
 #include <stdio.h>

@@ -18,7 +18,7 @@ int des_lua_sim_pending(lua_State *L);
 int des_lua_sim_when(lua_State *L);
 int des_lua_sim_stop_when(lua_State *L);
 
-/* drive.c */
+/* run.c */
 int des_lua_sim_run(lua_State *L);
 int des_lua_sim_step(lua_State *L);
 int des_lua_sim_stop(lua_State *L);
@@ -29,7 +29,7 @@ int des_lua_sim_results(lua_State *L);
 int des_lua_sim_reset_statistics(lua_State *L);
 int des_lua_sim_on_reset(lua_State *L);
 
-/* process.c, wait.c, signal.c, waiting.c */
+/* process.c, wait.c, signal.c, listing.c */
 int des_lua_sim_spawn(lua_State *L);
 int des_lua_sim_current(lua_State *L);
 int des_lua_sim_hold(lua_State *L);

@@ -1,3 +1,4 @@
+/* Making userdata and their metatables, and checking that a value is one of ours. */
 #include "lua/core/object.h"
 
 #include "lua/core/sim.h"

@@ -1,3 +1,4 @@
+/* Streams and distributions as Lua sees them. */
 #include "lua/core/random.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Making and freeing simulations, and the table of their methods. */
 #include "lua/core/sim.h"
 
 #include "lua/core/environment.h"

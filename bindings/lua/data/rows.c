@@ -126,7 +126,7 @@ static int row_newindex(lua_State *L) {
   return 0;
 }
 
-/* Leaving the cell out would pass it off as empty. */
+/* A stray cell is an error to use: left out, it would look like an empty one. */
 static int stray_row_pairs(lua_State *L) {
   const des_table *table = data_of(L, NULL)->table;
   size_t column = first_stray(L, table);
@@ -253,7 +253,7 @@ static _Noreturn void fail_empty(lua_State *L, const rows_state *data, size_t po
                des_table_name(data->table, column));
 }
 
-/* Rows that Lua has seen may have been changed, so they speak for themselves. */
+/* Rows that Lua has seen may have been changed, so they are read from Lua and not from the parsed table. */
 static int rows_column(lua_State *L) {
   enum { LIST = 1, OPTIONS = 3, DEFAULT, NAME, MADE, RESULT };
   static const char *const options[] = {"skip_empty", "default", NULL};

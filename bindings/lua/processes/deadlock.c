@@ -46,7 +46,7 @@ static void clear(search *state, des_lua_process *process) {
   state->cleared[state->cleared_count++] = process;
 }
 
-/* The units of suspects that the shortest shift leaves them. */
+/* How many units suspects keep through the shift with the fewest. Those that it evicts are cleared. */
 static double units_kept(search *state, const des_resource *resource) {
   double least = resource->preemption ? des_capacity_least(&resource->capacity, resource->capacity.count) : INFINITY;
   double held = 0, kept = 0;
@@ -178,8 +178,8 @@ static void describe_cycle(des_lua_process *start, char *text, size_t size) {
   }
 }
 
-/* Marks the cycle as reported, and tells whether it was not. */
-static bool take_news(des_lua_process *start) {
+/* Marks the cycle as reported, and tells whether it is new. */
+static bool mark_reported(des_lua_process *start) {
   bool is_new = false;
   des_lua_process *process = start;
   do {
@@ -198,7 +198,7 @@ static bool describe_cycles(const search *state, char *text, size_t size) {
     for (; end && end->mark == SUSPECT; end = blocker_of(end)) end->mark = ON_PATH;
     bool is_cycle = end && end->mark == ON_PATH;
     has_cycle |= is_cycle;
-    if (is_cycle && take_news(end) && new_cycles++ < MOST_CYCLES) describe_cycle(end, text, size);
+    if (is_cycle && mark_reported(end) && new_cycles++ < MOST_CYCLES) describe_cycle(end, text, size);
     for (des_lua_process *process = state->processes[i]; process && process->mark == ON_PATH;
          process = blocker_of(process))
       process->mark = VISITED;

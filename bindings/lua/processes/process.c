@@ -1,4 +1,8 @@
-/* The life of a process: spawning, resuming, ending and being killed. */
+/* The life of a process: spawning, resuming, ending and being killed.
+ *
+ * A process is a coroutine and a small record, anchored under its id while it lives. An event or a request's wake
+ * resumes it, and it runs until it waits again or ends. However it ends, it first leaves every line and gives back
+ * what it holds; only then do its <close> handlers run, so they find the simulation in order. */
 #include "lua/processes/process.h"
 
 #include "core/text.h"

@@ -119,7 +119,7 @@ DES_INLINE des_lua_process *des_lua_waiter(lua_State *L, const des_lua_sim *sim,
   return process;
 }
 
-/* If so, the call must not start to wait, but return des_lua_refuse_wait. */
+/* Whether it has an interrupt pending or was killed. A call must then not wait, but return des_lua_refuse_wait. */
 DES_INLINE bool des_lua_is_disturbed(const des_lua_process *process) {
   return process->causes | process->preemptions | process->is_doomed;
 }
@@ -164,7 +164,7 @@ void des_lua_fire(lua_State *L, des_line *watchers, int index);
 /* Waits for the signal on top of the stack; on success its value is on top. */
 int des_lua_await_signal(lua_State *L, des_lua_process *process, const des_lua_wait *wait, double timeout);
 
-/* waiting.c */
+/* listing.c */
 des_label des_lua_wait_label(const des_lua_process *process);
 des_label des_lua_wait_line(const des_lua_process *process);
 

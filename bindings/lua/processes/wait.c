@@ -1,4 +1,8 @@
-/* How a process waits, wakes and is interrupted; and the waits that need no other object. */
+/* How a process waits, wakes and is interrupted; and the waits that need no other object.
+ *
+ * A call that waits makes a request. If that is answered at once the call returns; otherwise it yields, and its
+ * continuation gives the answer. A process waits for one request at a time. Interrupts and preemptions are kept in
+ * their order, and one that is pending is delivered before the process may wait again. */
 #include <math.h>
 
 #include "core/triggers.h"
@@ -107,7 +111,7 @@ static void disturb(des_lua_process *process) {
 void des_lua_evicted(des_request *grant) {
   des_lua_process *process = grant->context;
   if (!des_lua_is_alive(process)) return;
-  /* A model need not release what it lost, so that must not pile up. */
+  /* A model need not release a grant that was preempted, so such grants are freed for it. */
   if (grant != process->wait) des_lua_release_grant(process, grant);
   process->preemptions++;
   disturb(process);
