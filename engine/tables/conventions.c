@@ -40,7 +40,7 @@ static bool refuse_unlike_stated(des_parse *parse, size_t column, unsigned state
                              option);
 }
 
-/* Dates with dots never have the month first. A two-digit year may come first whatever the mark between the parts. */
+/* Dates with dots never have the month first. Whatever the mark, a two-digit year may come first. */
 static unsigned customary_dates(const des_table *table, size_t index) {
   return table->columns[index].traits & DES_TRAIT_DOTTED ? way(DES_WAY_DMY) | way(DES_WAY_YMD) : DES_EVERY_WAY;
 }

@@ -42,8 +42,8 @@ static double first_midnight(const des_table *table, const des_column *column) {
   return floor(earliest / DES_DAY) * DES_DAY;
 }
 
-/* Columns must share an origin, or their differences would be wrong. One of far earlier dates, such as birthdays,
- * must not set it. */
+/* Columns must share an origin, or their differences would be wrong. If they start on different days, none is
+ * chosen: the earliest could be a column of birthdays. */
 static bool find_origin(des_parse *parse, double *origin) {
   const des_table *table = parse->table;
   const des_column *setter = NULL;
