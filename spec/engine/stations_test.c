@@ -119,11 +119,33 @@ static void bad_routes_are_refused(void **state) {
   des_sim_free(other);
 }
 
+static des_status stop_at_second_poll(des_sim *sim, void *polls) {
+  return ++*(int *)polls == 2 ? des_fail(sim, DES_ERROR_CANCELLED, "cancelled") : DES_OK;
+}
+
+static void a_large_batch_brings_the_poll_forward(void **state) {
+  (void)state;
+  des_sim *sim;
+  des_station *station;
+  int polls = 0;
+  assert_ok(des_sim_new(1, 1, NULL, &sim));
+  assert_ok(des_station_new(sim, "desk", &(des_station_options){.has_queue_limit = true}, &station));
+  assert_ok(des_station_set_rule(station, DES_SERVICE, NULL, &(des_quantity){.value = 100}));
+  des_source_options options = {
+      .every = &(des_quantity){.value = 1}, .batch = &(des_quantity){.value = 1e5}, .station = station};
+  assert_ok(des_source_new(sim, &options, NULL));
+  des_on_poll(sim, stop_at_second_poll, &polls);
+  assert_int_equal(des_run(sim, 10), DES_ERROR_CANCELLED);
+  assert_int_equal(des_event_count(sim), 1);
+  des_sim_free(sim);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_small_network_does_what_paper_says),
       cmocka_unit_test(each_allocation_may_fail),
       cmocka_unit_test(bad_routes_are_refused),
+      cmocka_unit_test(a_large_batch_brings_the_poll_forward),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
