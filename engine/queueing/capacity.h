@@ -15,8 +15,8 @@ typedef struct des_capacity_owner {
   void (*start_shift)(des_object *owner, double count);
   /* Whether changes of capacity alone can ever start or finish any work. It may err only towards true. */
   bool (*can_progress)(const des_object *owner);
-  /* Warns of work that can never finish, and tells whether there was any. */
-  bool (*warn_if_stranded)(const des_object *owner);
+  /* Warns of work that can never finish, and tells whether there was any. `is_idle` is des_is_idle. */
+  bool (*warn_if_stranded)(const des_object *owner, bool is_idle);
 } des_capacity_owner;
 
 struct des_capacity {

@@ -35,7 +35,7 @@ double des_use_left(const des_request *request);
 /* stranded_uses.c */
 void des_resource_note_shift(des_resource *resource);
 bool des_resource_can_progress(const des_object *object);
-bool des_resource_warn_if_stranded(const des_object *object);
+bool des_resource_warn_if_stranded(const des_object *object, bool is_idle);
 bool des_end_of_use_is_needed(const void *use);
 
 #endif

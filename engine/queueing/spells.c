@@ -72,8 +72,9 @@ void des_capacity_vary(des_capacity *capacity, des_object *owner, const des_capa
 }
 
 void des_warn_of_stranded_work(des_sim *sim) {
+  bool is_idle = sim->first_varying && des_is_idle(sim);
   for (des_capacity *capacity = sim->first_varying; capacity; capacity = capacity->next_varying)
-    if (!capacity->was_warned_of) capacity->was_warned_of = capacity->calls->warn_if_stranded(capacity->owner);
+    if (!capacity->was_warned_of) capacity->was_warned_of = capacity->calls->warn_if_stranded(capacity->owner, is_idle);
 }
 
 void des_warn_of_endless_work(const des_object *owner, const char *work, double duration, double spell) {

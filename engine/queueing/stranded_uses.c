@@ -140,10 +140,9 @@ static des_label label_of(const des_request *use) {
 }
 
 /* Those ahead of a use may yet leave, so they count against it only once the simulation is idle. */
-bool des_resource_warn_if_stranded(const des_object *object) {
+bool des_resource_warn_if_stranded(const des_object *object, bool is_idle) {
   const des_resource *resource = (const des_resource *)object;
   if (!resource->preemption) return false;
-  bool is_idle = des_is_idle(object->sim);
   requests_ahead ahead = {0};
   const des_request *last_use = NULL;
   for (const des_request *use = next_request(resource, NULL); use; use = next_request(resource, use)) {

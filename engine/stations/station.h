@@ -159,7 +159,7 @@ des_status des_station_expect(des_station *station, const char *job_class, uint3
 
 /* stranded_jobs.c */
 bool des_station_can_progress(const des_object *object);
-bool des_station_warn_if_stranded(const des_object *object);
+bool des_station_warn_if_stranded(const des_object *object, bool is_idle);
 bool des_end_of_service_is_needed(const void *job);
 
 /* checks.c */

@@ -95,12 +95,11 @@ static const char *why_unserved(const des_station *station, bool is_idle) {
                                                       : NULL;
 }
 
-bool des_station_warn_if_stranded(const des_object *object) {
+bool des_station_warn_if_stranded(const des_object *object, bool is_idle) {
   const des_station *station = (const des_station *)object;
   const des_station_job *first = next_job(station, NULL);
   if (!first) first = (const des_station_job *)station->blocked.first;
   if (!first) return false;
-  bool is_idle = des_is_idle(object->sim);
   if (warn_of_endless_job(station, is_idle)) return true;
   const char *reason = why_unserved(station, is_idle);
   if (reason)
