@@ -2,8 +2,8 @@ local support = require "spec.support"
 
 -- A folder may include its own headers and those of a lower rank.
 local RANKS = {
-  core = 1, random = 2, stats = 2, queueing = 3, stations = 4, recording = 5, tables = 6, experiment = 6,
-  lua = 7, host = 8, cli = 9,
+  core = 1, random = 2, stats = 2, queueing = 3, stations = 4, recording = 5, tables = 6, experiment = 7,
+  lua = 8, host = 9, cli = 10,
 }
 
 -- Distributions add up their weights with this header, which includes nothing of the engine's state.
