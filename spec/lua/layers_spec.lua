@@ -30,7 +30,7 @@ describe("the layers", function()
     local found = support.shell("grep -rE '^# *include' engine bindings --include='*.[ch]'").out
     local count, wrong = 0, {}
     for path, header in found:gmatch('([^\n:]+):# *include *["<]([^">]+)') do
-      local folder = path:match("^%w+/([%w_]+)/")
+      local folder = path:match("^%w+/([%w_]+)/") or path:match("^bindings/[^/]+$") and "host"
       if folder == "include" then folder = "core" end
       assert(RANKS[folder], path .. " is in no layer")
       if header:find("..", 1, true) or not may_include(folder, header) then
