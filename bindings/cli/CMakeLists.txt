@@ -10,8 +10,16 @@ target_link_libraries(desrun_command PUBLIC desrun_static PkgConfig::JANSSON Pkg
 
 find_file(DESRUN_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
           DOC "Chart.js 3, which reports hold a copy of (Debian's libjs-chart.js)")
+include("${PROJECT_SOURCE_DIR}/cmake/report.cmake")
+desrun_check_chart_js("${DESRUN_CHART_JS}")
+# The template asks for it by this name, whatever the file is called.
+set(chart "${CMAKE_CURRENT_BINARY_DIR}/chart.min.js")
+configure_file("${DESRUN_CHART_JS}" "${chart}" COPYONLY NO_SOURCE_PERMISSIONS)
+
 file(GLOB page CONFIGURE_DEPENDS report/page/*)
-desrun_embed(desrun_command report_files "${CMAKE_CURRENT_SOURCE_DIR}/report/page" ${page} "${DESRUN_CHART_JS}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page/page.html)
+desrun_check_template("${CMAKE_CURRENT_SOURCE_DIR}/report/page/page.html" ${page} "${chart}")
+desrun_embed(desrun_command report_files "${CMAKE_CURRENT_SOURCE_DIR}/report/page" ${page} "${chart}")
 
 function(desrun_program name)
   add_executable(${name} ${ARGN})
