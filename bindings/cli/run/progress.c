@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 enum { BAR_WIDTH = 20 };
-static const double QUIET_SECONDS = 0.4, SLOW_JOB_SECONDS = 1;
+static const double QUIET_SECONDS = 0.4, SLOW_JOB_SECONDS = 1, STALL_SECONDS = 60;
 
 static bool wanted(void) {
   return seconds_elapsed() >= QUIET_SECONDS && supervisor_stop_reason() == STOP_NONE && console_is_live();
@@ -38,8 +38,22 @@ static void show(text_builder *line) {
   free(text);
 }
 
+/* The watchdog hears only of a simulation that moves. This tells, once, of one that does not. */
+static void note_stall(const des_progress *progress) {
+  static des_progress moved; /* as it was when the oldest job's clock last moved */
+  static bool has_told;
+  bool is_same_job = progress->running && moved.running && progress->seconds >= moved.seconds;
+  if (!is_same_job || progress->time != moved.time) moved = *progress;
+  if (has_told || progress->seconds - moved.seconds < STALL_SECONDS) return;
+  has_told = true;
+  console_say("a replication has stayed at simulated time %s for %.0f s. A loop in the model may never end; "
+              "if so, --timeout stops it and names its line",
+              number_rounded(progress->time, NAN).text, STALL_SECONDS);
+}
+
 void progress_show(const des_progress *progress, uint64_t reused) {
-  static double began = NAN; /* loading and reading a database take time that is no guide either */
+  note_stall(progress);
+  static double began = NAN; /* when the first job started: loading and reading a database say nothing of the pace */
   if (isnan(began) || (progress->jobs_done <= reused && !progress->running)) began = seconds_elapsed();
   if (!wanted()) return;
   double done = (double)progress->jobs_done;

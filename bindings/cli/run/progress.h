@@ -1,4 +1,5 @@
-/* The progress line. Nothing shows unless standard error is a terminal and the run has lasted a moment. */
+/* The progress line, which shows if standard error is a terminal and the run has lasted a moment. A replication whose
+ * clock stands still for long is told of in a pipe too. */
 #ifndef DES_CLI_RUN_PROGRESS_H
 #define DES_CLI_RUN_PROGRESS_H
 

@@ -1,3 +1,6 @@
+/* The work runs on a second thread, while the main one wakes ten times a second, or at a signal, to look for a reason
+ * to stop. At the first it cancels the work, waits a moment for it to end, and otherwise leaves it running. The
+ * invariant is that the main thread never waits for anything that a model can hold. */
 #include "cli/run/supervisor.h"
 
 #include "cli/output/output.h"
@@ -5,6 +8,7 @@
 #include "cli/text/console.h"
 #include "cli/text/text.h"
 
+#include <assert.h>
 #include <math.h>
 #include <poll.h>
 #include <pthread.h>
@@ -109,7 +113,17 @@ static bool nobody_reads(void) {
   return poll(streams, COUNT_OF(streams), 0) > 0;
 }
 
+static void say_notice(const char *text) {
+  if (reason == STOP_NONE) console_say("%s", text);
+}
+
+void supervisor_start_watchdog(des_watchdog_shared *shared) {
+  des_watchdog_start((des_watchdog){.say = say_notice, .shared = shared});
+}
+
 bool supervise(const supervised *task) {
+  assert(!supervising && !work_done);
+  supervisor_start_watchdog(NULL);
   /* Waiting for blocked signals gets them even while a C module's system() has the process ignore SIGINT. */
   pthread_sigmask(SIG_BLOCK, &awaited, NULL);
   supervising = true;

@@ -3,6 +3,8 @@
 #ifndef DES_CLI_RUN_SUPERVISOR_H
 #define DES_CLI_RUN_SUPERVISOR_H
 
+#include "host/sandbox/watchdog.h"
+
 #include <stdbool.h>
 
 typedef enum stop_reason {
@@ -23,6 +25,9 @@ typedef struct supervised {
 
 /* Call it first. Outside supervise, an interrupt removes temporary files and ends the process. */
 void supervisor_take_signals(void);
+
+/* For a process that shares its machine with other ranks. Else `supervise` starts the watchdog itself. */
+void supervisor_start_watchdog(des_watchdog_shared *shared);
 
 /* False if the work was abandoned. It is then still running: free nothing, and leave by _exit. */
 bool supervise(const supervised *task);

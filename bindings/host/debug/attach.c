@@ -1,4 +1,5 @@
-/* Giving an instance a debugger, which notes the model's locals at the two moments when they would be lost. */
+/* Giving an instance a debugger. It notes the model's locals at the two moments when they would be lost: when the file
+ * or its setup returns, which a hook sees, and when an error is about to unwind the stack. */
 #include "host/debug/debugger.h"
 #include "lua/module.h"
 
@@ -21,15 +22,15 @@ static bool note_frames(lua_State *L, lua_State *thread, const des_debugger *deb
   return false;
 }
 
-/* An error unwinds the frames that explain it. */
+/* Called before an error unwinds the stack, while the failed frames can still be read. */
 static void see_failure(lua_State *L, lua_State *thread) {
   des_debugger *debugger = debugger_of(L);
   des_note_receiver(L, thread);
   if (!debugger->is_looking) debugger->has_seen_failure = note_frames(L, thread, debugger, "note_failure");
 }
 
-/* Most functions of a model have no name but that of a local of its file or its setup, which the host calls directly.
- * Coroutines that are made meanwhile inherit this hook. */
+/* Notes the locals of the file and of its setup as they return, since most of a model's functions have no other name.
+ * A coroutine made meanwhile inherits this hook, and is given the former one back. */
 static void see_return(lua_State *L, lua_Debug *frame) {
   const des_debugger *debugger = debugger_of(L);
   if (frame->event != LUA_HOOKRET) {

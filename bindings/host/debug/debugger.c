@@ -1,6 +1,9 @@
-/* Driving an instance event by event, and running the user's code beside the model's. */
+/* Driving an instance event by event, and running the user's commands between events. A command runs in the model's
+ * own Lua state, with any verdict set aside until it is done. The invariant is that the instance's verdict is the same
+ * after a command as before: a failed model can be looked at, and a failed command does not end the model. */
 #include "host/debug/debugger.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "core/text.h"
@@ -33,7 +36,7 @@ static int call_command(lua_State *L) {
   return 0;
 }
 
-/* A line that was just typed needs no place. */
+/* An error in the line that was just typed needs no "prompt:1:" before it. */
 static const char *without_place(const char *cause) {
   static const char place[] = "prompt:1: ";
   return strncmp(cause, place, strlen(place)) == 0 ? cause + strlen(place) : cause;
@@ -45,8 +48,7 @@ static void lift_verdict(des_debugger *debugger) {
   state->verdict = state->budget.refusal = DES_OK;
 }
 
-/* Runs a command outside the model's own fate: neither an earlier failure stops it, nor does its own spend the
- * instance. The limits and the sandbox bind it all the same. */
+/* Runs a command. The limits and the sandbox bind it as they bind the model. */
 static des_status look(des_debugger *debugger, command *asked, const atomic_bool *cancel) {
   des_state *state = &debugger->instance->state;
   lua_State *L = state->L;
@@ -74,8 +76,9 @@ static des_status look(des_debugger *debugger, command *asked, const atomic_bool
 
   state->shared_cancel = former_cancel;
   lift_verdict(debugger);
-  if (error.status == DES_ERROR_LIMIT) lua_gc(L, LUA_GCCOLLECT); /* the engine would not ask for it */
+  if (error.status == DES_ERROR_LIMIT) lua_gc(L, LUA_GCCOLLECT); /* unlike Lua, the engine cannot collect when short */
   if (verdict) state->verdict = verdict;
+  assert(state->verdict == verdict && state->depth == 0);
   return status;
 }
 
@@ -144,7 +147,7 @@ static des_status advance(des_debugger *debugger, const des_goal *goal) {
     DES_TRY(look(debugger, &asked, &debugger->was_interrupted_twice));
     if (asked.answer) break;
   }
-  /* A run that is over before its warm-up has yet to be told so. */
+  /* If the run ended before its warm-up did, one more step lets the instance report that. */
   return des_instance_finished(instance) && !instance->is_warm ? des_instance_step(instance, NULL) : DES_OK;
 }
 

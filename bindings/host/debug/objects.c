@@ -22,7 +22,7 @@ static int make_and_list(lua_State *L) {
   return 1;
 }
 
-/* The engine cannot find an object's userdata, and only a debugger should pay for a way back. */
+/* The engine keeps no link from an object to its userdata. Listing them here costs nothing without a debugger. */
 void des_debug_list_objects(lua_State *L, int named, int unnamed) {
   static const char *const makers[] = {"queue", "resource", "container", "station", "tally", "level", "counter"};
   int top = lua_gettop(L);

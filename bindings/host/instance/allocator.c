@@ -1,4 +1,8 @@
-/* Lua's allocator. It counts memory, numbers each block as it is made, and keeps small freed blocks for reuse. */
+/* Lua's allocator. It takes memory from the state's budget, and puts a serial number before each block, by which
+ * `pairs` orders tables and functions. Small freed blocks wait in a list for each size, to be used again. The invariant
+ * is that a block made later has a higher number, even if it is an old one reused. */
+#include <assert.h>
+
 #include "host/instance/state.h"
 
 /* Precedes each block. Eight bytes keep all the alignment that Lua asks for. */
@@ -91,5 +95,7 @@ uint64_t des_blocks_serial(lua_State *L, int index) {
     lua_pop(L, 1);
     block -= user_values ? offsets[1] + (user_values - 1) * (offsets[2] - offsets[1]) : offsets[0];
   }
-  return ((const header *)(const void *)block)[-1].serial;
+  uint64_t serial = ((const header *)(const void *)block)[-1].serial;
+  assert(serial > 0 && serial <= des_state_of(L)->blocks.made);
+  return serial;
 }

@@ -1,6 +1,9 @@
-/* Making and closing Lua states, and calling into them so that no error gets out. */
+/* Making and closing Lua states, and calling into them. Lua ends the process on an error that nothing catches, so the
+ * invariant is that all which may raise one runs inside des_state_call. A failed call leaves the error, its place in
+ * the simulation and its traceback on the stack, and des_state_explain makes a des_error of them. */
 #include "host/instance/state.h"
 
+#include <assert.h>
 #include <desrun/host.h>
 #include <lualib.h>
 #include <math.h>
@@ -88,6 +91,7 @@ static int open_libraries(lua_State *L) {
 }
 
 des_status des_state_open(des_state *state) {
+  assert(!state->L && state->depth > 0);
   state->L = des_blocks_open_lua(state);
   if (!state->L) return DES_ERROR_MEMORY;
   lua_gc(state->L, LUA_GCSTOP); /* the libraries leave no garbage to look for */
@@ -148,6 +152,7 @@ void des_state_explain(des_state *state, des_status status, des_error *error) {
   *error = (des_error){.status = status, .cause = DES_NO_MEMORY};
   des_state_caught(state, NULL);
   if (L) {
+    assert(lua_gettop(L) >= 3);
     if (!state->verdict && lua_type(L, -3) != LUA_TSTRING) {
       lua_pushcfunction(L, error_to_text);
       lua_pushvalue(L, -4);
@@ -164,7 +169,7 @@ void des_state_explain(des_state *state, des_status status, des_error *error) {
     error->when = text_at(L, -2, NULL);
     error->traceback = text_at(L, -1, NULL);
   }
-  /* Lua calls a stack that it could not grow an overflow. */
+  /* When there is no memory to grow a stack, Lua reports a stack overflow. */
   if (state->budget.refusal && strstr(error->cause, "stack overflow")) error->cause = DES_NO_MEMORY;
   if (state->budget.refusal && strstr(error->cause, DES_NO_MEMORY)) error->status = DES_ERROR_MEMORY;
   state->budget.refusal = DES_OK;

@@ -6,6 +6,7 @@
 
 #include "host/instance/budget.h"
 #include "host/model/model.h"
+#include "host/sandbox/watchdog.h"
 #include "lua/core/check.h"
 #include "lua/core/environment.h"
 
@@ -20,8 +21,9 @@ typedef struct des_channel {
   size_t size, capacity;
 } des_channel;
 
+/* The bookkeeping of Lua's allocator. */
 typedef struct des_blocks {
-  uint64_t made;
+  uint64_t made; /* the newest block's serial number */
   void *newest_userdata;
   size_t room_for_spares;
   void *spares[33];              /* a list of freed blocks for each size up to 256 that is a multiple of 8 */
@@ -37,8 +39,10 @@ struct des_state {
   lua_State *L;
   des_lua_environment environment;
   bool has_nested_models;
+  const void *key_watcher; /* the hidden metatable of sandbox/next.c, once it has been made */
 
-  /* Once set, no more of the model runs, whatever it catches. */
+  /* The verdict is the reason why the model must end. Once it is set, no more of the model runs, whatever it catches.
+   */
   des_status verdict;
   char verdict_cause[DES_MESSAGE_SIZE];
   bool exited;
@@ -52,12 +56,14 @@ struct des_state {
 
   des_sim *sim; /* the replication's own */
   des_hook poll;
+  des_open_run open_run;
   des_listener print, warn;
   bool is_traced, has_traced, warnings_off;
   des_channel out, err, warning;
 
+  /* Lua's own functions, for those that replace them to call. */
   struct {
-    lua_CFunction resume, close, load, loadfile, dofile, open, lines, input, output, setlocale, setmetatable;
+    lua_CFunction resume, close, load, loadfile, open, lines, input, output, setlocale, setmetatable, rawset;
   } stock;
 };
 
@@ -97,7 +103,7 @@ void des_note_receiver(lua_State *L, lua_State *thread);
 /* Takes an error's message, and returns it with any advice. */
 int des_add_advice(lua_State *L);
 
-/* blocks.c */
+/* allocator.c */
 
 lua_State *des_blocks_open_lua(des_state *state);
 void des_blocks_close_lua(des_state *state);
@@ -129,8 +135,12 @@ void des_state_caught(des_state *state, lua_State *L);
 /* Raises if there is a verdict. */
 void des_state_enforce(lua_State *L);
 
-/* Both of the above, before a caught error is handed to the model. */
+/* des_state_caught and then des_state_enforce, before a caught error is handed to the model. */
 void des_after_catch(lua_State *L);
+
+/* Calls one of Lua's functions that load a chunk, with the whole stack as its arguments. Lua would pass the errors that
+ * they catch through the running message handler, and ours turns a message into a table. */
+int des_call_loader(lua_State *L, lua_CFunction loader);
 
 void des_state_limit_sim(des_state *state, des_sim *sim);
 void des_open_limits(lua_State *L);

@@ -1,4 +1,6 @@
-/* Lua's ways of reading files, led through the model's inputs. */
+/* Lua's ways of reading files: require, dofile, loadfile and io. Each is replaced by one that goes through the model's
+ * inputs (model/inputs.h), which compile a file once for all replications and keep its hash. The invariant is that
+ * a file which they read is first noted there, and allowed by the sandbox if there is one. */
 #include <desrun/host.h>
 #include <errno.h>
 #include <string.h>
@@ -10,7 +12,8 @@ static des_reading reading_of(const des_state *state, des_input_kind kind, const
   return (des_reading){.model = state->model, .kind = kind, .name = name, .fresh = !state->instance};
 }
 
-/* Only the state that asks first for a file can run short, so this is not for a model to catch. */
+/* A file is read once, so only the first replication to ask for it can run out of memory. If the model could catch
+ * that, its results would depend on which one came first. */
 static des_status trip_if_short(des_state *state, const des_reading *reading, des_status status) {
   if (status == DES_ERROR_MEMORY || status == DES_ERROR_LIMIT)
     des_state_trip(state, NULL, status, "%s%s%s", reading->name, *reading->name ? ": " : "", reading->message);
@@ -176,9 +179,16 @@ static bool push_file(lua_State *L, const char *call) {
 
 static bool wants_stdin(lua_State *L) { return lua_isnoneornil(L, 1) && !des_state_of(L)->model->settings.sandbox; }
 
+/* As loadfile does without a path. */
+static int load_stdin(lua_State *L) {
+  int results = des_call_loader(L, des_state_of(L)->stock.loadfile);
+  if (lua_isnil(L, 1)) des_after_catch(L);
+  return results;
+}
+
 static int loadfile(lua_State *L) {
-  if (wants_stdin(L)) return des_state_of(L)->stock.loadfile(L);
   bool has_environment = !lua_isnone(L, 3), takes_text = strchr(luaL_optstring(L, 2, "t"), 't');
+  if (wants_stdin(L)) return load_stdin(L);
   if (!takes_text) lua_pushliteral(L, "only Lua source text is loaded from files");
   if (!takes_text || !push_file(L, "loadfile")) {
     luaL_pushfail(L);
@@ -198,9 +208,14 @@ static int finish_dofile(lua_State *L, int outcome, lua_KContext context) {
 }
 
 static int dofile(lua_State *L) {
-  if (wants_stdin(L)) return des_state_of(L)->stock.dofile(L);
   lua_settop(L, 1);
-  if (!push_file(L, "dofile")) des_lua_fail(L, "dofile", "%s", lua_tostring(L, -1));
+  if (wants_stdin(L)) {
+    if (load_stdin(L) > 1) return lua_error(L);
+    lua_pushnil(L); /* where a path would stand */
+    lua_insert(L, 1);
+  } else if (!push_file(L, "dofile")) {
+    des_lua_fail(L, "dofile", "%s", lua_tostring(L, -1));
+  }
   lua_callk(L, 0, LUA_MULTRET, 0, finish_dofile);
   return finish_dofile(L, LUA_OK, 0);
 }
@@ -239,7 +254,7 @@ void des_open_files(lua_State *L) {
   des_state *state = des_state_of(L);
   open_searchers(L, state->model);
   state->stock.loadfile = des_replace(L, NULL, "loadfile", loadfile);
-  state->stock.dofile = des_replace(L, NULL, "dofile", dofile);
+  des_replace(L, NULL, "dofile", dofile);
   state->stock.open = des_replace(L, "io", "open", open_file);
   state->stock.lines = des_replace(L, "io", "lines", lines);
   state->stock.input = des_replace(L, "io", "input", input);

@@ -1,4 +1,8 @@
-/* Limits and cancelling. Whatever ends a model leaves a verdict, and each way of catching an error looks at it. */
+/* Limits and cancelling. Whatever must end a model (a limit, a cancel, os.exit) records a verdict in its state, and
+ * then raises an error. Lua code could catch that, so each function that catches errors is replaced by one that raises
+ * again if there is a verdict. The invariant is that the first verdict stands, and no model runs on after it. */
+#include <assert.h>
+#include <desrun/host.h>
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
@@ -36,6 +40,7 @@ void des_state_enter(des_state *state) {
 }
 
 void des_state_leave(des_state *state) {
+  assert(state->depth > 0);
   if (!--state->depth && is_timed(&state->model->settings)) state->seconds_used += des_wall_clock() - state->entered_at;
 }
 
@@ -58,17 +63,18 @@ des_status des_state_check(des_state *state, lua_State *L) {
 
 void des_state_enforce(lua_State *L) {
   if (!des_state_of(L)->verdict) return;
-  /* A handler of xpcall's would run with hooks off if this came from one, and could then never be stopped. */
+  /* Lua calls no message handler for this error. One called from within a hook could loop with no hook to stop it. */
   lua_pushliteral(L, DES_NO_MEMORY);
   lua_error(L);
 }
 
-static void watch(lua_State *L, lua_Debug *unused) {
+static void check_limits(lua_State *L, lua_Debug *unused) {
   (void)unused;
   if (des_state_check(des_state_of(L), L)) des_state_enforce(L);
 }
 
 void des_state_trip(des_state *state, lua_State *L, des_status status, const char *format, ...) {
+  assert(status != DES_OK);
   if (state->verdict) return;
   state->verdict = status;
   char *cause = state->verdict_cause;
@@ -79,11 +85,17 @@ void des_state_trip(des_state *state, lua_State *L, des_status status, const cha
   vsnprintf(cause + used, sizeof state->verdict_cause - used, format, arguments);
   va_end(arguments);
   /* For verdicts reached where nothing can be raised, such as in a finalizer. */
-  if (state->L) lua_sethook(state->L, watch, LUA_MASKCOUNT, 1);
+  if (state->L) lua_sethook(state->L, check_limits, LUA_MASKCOUNT, 1);
 }
 
 void des_state_caught(des_state *state, lua_State *L) {
-  if (state->budget.refusal != DES_ERROR_LIMIT) return;
+  if (state->budget.refusal != DES_ERROR_LIMIT || state->verdict) return;
+  if (state->budget.is_short) {
+    char cause[DES_MESSAGE_SIZE];
+    des_watchdog_explain(&state->budget, state->open_run.sim != NULL, cause);
+    des_state_trip(state, L, DES_ERROR_LIMIT, "%s", cause);
+    return;
+  }
   size_t limit = state->model->settings.max_memory;
   bool in_megabytes = limit >= 1 << 20;
   des_state_trip(state, L, DES_ERROR_LIMIT, "the memory limit of %s %s was reached",
@@ -94,7 +106,8 @@ void des_state_caught(des_state *state, lua_State *L) {
 static des_status poll(des_sim *sim, void *context) {
   des_state *state = context;
   const des_model *model = state->model;
-  state->budget.refusal = DES_OK; /* no error came of it, so Lua could do without */
+  state->budget.refusal = DES_OK; /* any refusal so far has caused no error, so it did not matter */
+  des_watchdog_see(&state->open_run, sim, state->instance ? des_instance_replication(state->instance) : 0);
   if (!des_state_check(state, NULL)) {
     sim->message[0] = '\0';
     des_status status = model->poll ? model->poll(sim, state->instance, model->poll_context) : DES_OK;
@@ -168,14 +181,29 @@ static int guard(lua_State *L, lua_CFunction stock) {
 static int guarded_resume(lua_State *L) { return guard(L, des_state_of(L)->stock.resume); }
 static int guarded_close(lua_State *L) { return guard(L, des_state_of(L)->stock.close); }
 
+int des_call_loader(lua_State *L, lua_CFunction loader) {
+  lua_pushcfunction(L, loader);
+  lua_insert(L, 1);
+  if (lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0) != LUA_OK) lua_error(L);
+  return lua_gettop(L);
+}
+
+static int load_chunk(lua_State *L) {
+  /* Checked here, where the error can name `load` and the line that called it. */
+  luaL_optstring(L, 3, NULL);
+  luaL_optstring(L, 2, NULL);
+  if (!lua_isstring(L, 1)) luaL_checktype(L, 1, LUA_TFUNCTION);
+  return des_call_loader(L, des_state_of(L)->stock.load);
+}
+
 static int guarded_load(lua_State *L) {
-  des_state *state = des_state_of(L);
+  const des_state *state = des_state_of(L);
   if (state->model->settings.sandbox) {
     if (lua_gettop(L) < 3) lua_settop(L, 3);
     lua_pushstring(L, strchr(luaL_optstring(L, 3, "t"), 't') ? "t" : "");
     lua_replace(L, 3);
   }
-  return guard(L, state->stock.load);
+  return guard(L, load_chunk);
 }
 
 static int refuse_sethook(lua_State *L) {
@@ -193,5 +221,5 @@ void des_open_limits(lua_State *L) {
   if (!is_timed(settings) && !settings->watch_handlers) return;
   des_replace(L, "debug", "sethook", refuse_sethook);
   des_watch_finalizers(L);
-  lua_sethook(L, watch, LUA_MASKCOUNT, INSTRUCTIONS_BETWEEN_CHECKS);
+  lua_sethook(L, check_limits, LUA_MASKCOUNT, INSTRUCTIONS_BETWEEN_CHECKS);
 }

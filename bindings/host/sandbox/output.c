@@ -1,4 +1,5 @@
-/* Prints and warnings, on their way to the host's callbacks. */
+/* Prints and warnings, on their way to the host's callbacks. io.stdout and io.stderr become streams that write into a
+ * channel, which holds text until its line is whole, so that lines from several threads do not mix. */
 #include <string.h>
 
 #include "host/instance/state.h"
