@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "host/instance/instance.h"
+#include "lua/core/metatable.h"
 #include "lua/core/traceback.h"
 #include "lua/module.h"
 #include "tables/table.h"
@@ -67,7 +68,7 @@ static int see_miss(lua_State *L) {
 }
 
 void des_watch_params(lua_State *L) {
-  if (lua_getmetatable(L, -1)) {
+  if (des_lua_own_metatable(L, -1)) {
     lua_pop(L, 1);
     return;
   }

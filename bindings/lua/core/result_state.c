@@ -1,5 +1,6 @@
 /* Tells whether result functions rest on totals of the model's own, which a reset of the statistics does not clear:
  * they do not if nothing that they can reach in Lua has changed since setup. */
+#include "lua/core/metatable.h"
 #include "lua/core/sim.h"
 #include "lua/module.h"
 
@@ -35,7 +36,7 @@ static void look_into_value(lua_State *L, walk *state) {
     for (int i = 1; lua_getupvalue(L, VALUE, i); i++) state->hash += des_hash(reach(L, state), &i, sizeof i);
     return;
   }
-  if (lua_getmetatable(L, VALUE)) state->hash += reach(L, state);
+  if (des_lua_own_metatable(L, VALUE)) state->hash += reach(L, state);
   for (lua_pushnil(L); state->values < MOST_VALUES && lua_next(L, VALUE);) {
     uint64_t value = reach(L, state);
     lua_pushvalue(L, -1);
