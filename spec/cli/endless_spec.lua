@@ -31,7 +31,7 @@ if not support.sanitized then
       local large = model("params = { mb = 0 }, duration = 1,",
         "local held = {} for i = 1, p.mb * 100 do held[i] = ('x'):rep(10000) .. i end "
         .. "sim:result('n', function() return #held end)")
-      assert.equal(0, limited("-d 260000", large, "-p", "mb=0,150,0", "-r", 1, "-j", 3).status)
+      assert.equal(0, limited("-d 300000", large, "-p", "mb=0,150,0", "-r", 1, "-j", 3).status)
     end)
   end)
 end

@@ -295,7 +295,8 @@ int des_ordered_next(lua_State *L) {
   des_key previous = lua_isnil(L, AFTER) ? (des_key){0} : des_key_at(L, AFTER);
   const des_key *after = lua_isnil(L, AFTER) ? NULL : &previous;
   key_index *index = push_entry(L, TABLE);
-  lua_Integer scans = lua_tointeger(L, ENTRY);
+  /* An index that is not watched is made again at once, so that it comes to know all the keys of a look ahead. */
+  lua_Integer scans = index && !index->is_watched ? SCANS_BEFORE_INDEX : lua_tointeger(L, ENTRY);
   if (index && is_current(L, index, after)) return search_index(L, index, after);
   if (index) drop_index(L, TABLE);
   if (!after && lua_getmetatable(L, TABLE)) scans = 0; /* a new traversal of a table that cannot be watched */
