@@ -29,9 +29,10 @@ if not support.sanitized then
 
     it("is told from one that merely takes most of it, on one thread of several", function()
       local large = model("params = { mb = 0 }, duration = 1,",
-        "local held = {} for i = 1, p.mb * 100 do held[i] = ('x'):rep(10000) .. i end "
+        "local held, text = {}, ('x'):rep(10000) "
+        .. "sim:schedule(0.5, function() for i = 1, p.mb * 100 do held[i] = text .. i end end) "
         .. "sim:result('n', function() return #held end)")
-      assert.equal(0, limited("-d 300000", large, "-p", "mb=0,150,0", "-r", 1, "-j", 3).status)
+      assert.equal(0, limited("-d 240000", large, "-p", "mb=0,150,0", "-r", 1, "-j", 3).status)
     end)
   end)
 end
