@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "core/maths.h"
 #include "core/text.h"
 #include "experiment/strategy.h"
 
@@ -83,7 +84,7 @@ des_status des_check_precision(const des_experiment *experiment, const des_findi
     des_append(advice, sizeof advice, "its mean may be zero, so give an absolute width instead of a percentage");
   else
     des_append(advice, sizeof advice, "it would take about %.0f, or longer runs",
-               ceil((double)done * pow(half_width / target(plan, sample), 2)));
+               ceil((double)done * des_pow(half_width / target(plan, sample), 2)));
   return des_warnings_add(warnings, experiment->allocator, "precision",
                           "the precision on %s was not met within the cap of %" PRIu64 " replications; %s", name, done,
                           advice);

@@ -4,7 +4,7 @@
 #include "experiment/outcome.h"
 
 static void enlist(des_experiment *experiment, des_running_job *running) {
-  running->started = des_wall_seconds();
+  running->started = des_wall_clock();
   pthread_mutex_lock(&experiment->running_lock);
   running->watch.cancelled = running->job->number >= experiment->wanted_below;
   running->next = experiment->running;
@@ -38,7 +38,7 @@ des_progress des_experiment_progress(des_experiment *experiment) {
     progress.running = true;
     progress.time = oldest->watch.time;
     progress.duration = oldest->job->duration;
-    progress.seconds = des_wall_seconds() - oldest->started;
+    progress.seconds = des_wall_clock() - oldest->started;
   }
   pthread_mutex_unlock(&experiment->running_lock);
   return progress;

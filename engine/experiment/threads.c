@@ -1,11 +1,10 @@
 /* Runs an experiment's jobs on threads, while the calling thread reports progress. */
 #include <errno.h>
-#include <sched.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "experiment/clock.h"
 #include "experiment/experiment.h"
+#include "experiment/machine.h"
 
 /* Lua allows 200 nested C calls, and some C libraries give a thread only 128 KB. */
 #define STACK_SIZE ((size_t)16 << 20)
@@ -32,15 +31,9 @@ static void *work(void *context) {
   return NULL;
 }
 
-static size_t usable_cores(void) {
-  cpu_set_t cores;
-  long count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : sysconf(_SC_NPROCESSORS_ONLN);
-  return count > 0 ? (size_t)count : 1;
-}
-
 static size_t count_threads(const des_experiment *experiment, unsigned asked) {
   if (experiment->runner.one_at_a_time) return 1;
-  size_t threads = asked ? asked : usable_cores();
+  size_t threads = asked ? asked : des_usable_cores();
   const des_plan *plan = &experiment->plan;
   uint64_t most_jobs = experiment->jobs_expected + experiment->scenarios.count * plan->max_replications;
   return threads < most_jobs ? threads : (size_t)most_jobs;

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/maths.h"
 #include "core/text.h"
 #include "experiment/findings.h"
 #include "experiment/slices.h"
@@ -63,12 +64,12 @@ static bool grows(const des_trend_data *trend, double warmup, double span) {
   double means[SLICES];
   for (size_t i = 0; i < SLICES; i++) means[i] = trend->slices[i].mean;
   double time_ratio = (warmup + span * 7 / 8) / (warmup + span * 3 / 8);
-  return des_trend(means, SLICES) >= 0.75 && quarter(trend, 3) > quarter(trend, 1) * pow(time_ratio, 0.35);
+  return des_trend(means, SLICES) >= 0.75 && quarter(trend, 3) > quarter(trend, 1) * des_pow(time_ratio, 0.35);
 }
 
 static bool clearly_above(const des_sample *high, const des_sample *low, double t) {
   double gap = high->mean - low->mean;
-  return gap > t * hypot(des_sample_error(high), des_sample_error(low)) && gap > 0.1 * fabs(high->mean);
+  return gap > t * des_hypot(des_sample_error(high), des_sample_error(low)) && gap > 0.1 * fabs(high->mean);
 }
 
 /* A start-up moves one way. A peak or a trough that every replication shares is a timetable of the model's own. */

@@ -7,6 +7,7 @@
 #include "cli/run/status.h"
 #include "cli/text/console.h"
 #include "cli/text/text.h"
+#include "experiment/clock.h"
 
 #include <assert.h>
 #include <math.h>
@@ -31,11 +32,7 @@ static double started_at;
 static pthread_t main_thread;
 static sigset_t awaited;
 
-double seconds_elapsed(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec - started_at;
-}
+double seconds_elapsed(void) { return des_wall_clock() - started_at; }
 
 void supervisor_stop(stop_reason why) {
   stop_reason none = STOP_NONE;

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "experiment/clock.h"
 #include "host/instance/budget.h"
 #include "host/model/model.h"
 #include "host/sandbox/watchdog.h"
@@ -116,7 +117,6 @@ uint64_t des_blocks_serial(lua_State *L, int index);
 
 /* limits.c and finalizers.c */
 
-double des_wall_clock(void);
 void des_state_enter(des_state *state);
 void des_state_leave(des_state *state);
 

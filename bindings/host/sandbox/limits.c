@@ -14,12 +14,6 @@
 /* Few, because one instruction may be a slow call into a library. */
 enum { INSTRUCTIONS_BETWEEN_CHECKS = 200 };
 
-double des_wall_clock(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 static bool is_timed(const des_settings *settings) {
   return settings->max_seconds > 0 || settings->max_total_seconds > 0;
 }
