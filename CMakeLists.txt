@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(desrun VERSION 0.1.0 DESCRIPTION "Discrete-event simulation: a C engine with Lua models" LANGUAGES C)
+project(desrun VERSION 0.2.0 DESCRIPTION "Discrete-event simulation: a C engine with Lua models" LANGUAGES C)
 
 option(DESRUN_LUA "Build libdesrun and des.so (needs Lua 5.4 and libcsv)" ON)
 option(DESRUN_COMMAND "Build the desrun command" ${PROJECT_IS_TOP_LEVEL})

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/text.h"
-#include "lua/core/check.h"
+#include "lua/core/time.h"
 #include "lua/module.h"
 
 static const char CALL[] = "des.model";
@@ -19,31 +19,44 @@ static void check_params(lua_State *L) {
   }
 }
 
-static void check_times(lua_State *L) {
-  double duration = des_lua_number_option(L, 1, CALL, "duration", INFINITY);
-  if (!(duration > 0)) des_lua_fail(L, CALL, "duration must be more than 0, but is %s", des_number(duration).text);
-  if (!des_lua_option(L, 1, "warmup")) return;
-  if (lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "auto") == 0) return;
-  double warmup = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
+static bool is_auto(lua_State *L) { return lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "auto") == 0; }
+
+static double read_warmup(lua_State *L, const des_unit *unit) {
+  double seconds;
+  if (is_auto(L)) return NAN;
+  bool is_time = lua_type(L, -1) == LUA_TNUMBER ||
+                 (lua_type(L, -1) == LUA_TSTRING && des_seconds_in(lua_tostring(L, -1), &seconds));
+  double warmup = is_time ? des_lua_time(L, -1, unit, CALL, "warmup") : NAN;
   if (!(warmup >= 0)) des_lua_bad_value(L, -1, CALL, "warmup", "a time of 0 or more, or \"auto\"");
-  if (warmup >= duration)
+  return warmup;
+}
+
+des_lua_model_times des_lua_read_times(lua_State *L, int model) {
+  des_lua_model_times times = {.unit = des_lua_unit_option(L, model, CALL), .duration = INFINITY};
+  if (des_lua_option(L, model, "duration")) times.duration = des_lua_time(L, -1, times.unit, CALL, "duration");
+  if (!(times.duration > 0))
+    des_lua_fail(L, CALL, "duration must be more than 0, but is %s", des_number(times.duration).text);
+  if (des_lua_option(L, model, "warmup")) times.warmup = read_warmup(L, times.unit);
+  if (times.warmup >= times.duration)
     des_lua_fail(L, CALL, "warmup is %s, which leaves nothing of the duration, %s; the duration includes the warm-up",
-                 des_number(warmup).text, des_number(duration).text);
+                 des_number(times.warmup).text, des_number(times.duration).text);
+  return times;
 }
 
 int des_lua_model(lua_State *L) {
-  static const char *const names[] = {"name", "params", "duration", "warmup",      "replications",
-                                      "seed", "setup",  "theory",   "terminating", NULL};
+  static const char *const names[] = {"name",  "params", "duration",    "warmup", "replications", "seed",
+                                      "setup", "theory", "terminating", "drain",  "unit",         NULL};
   des_lua_options(L, 1, CALL, names);
   if (!des_lua_option(L, 1, "setup")) des_lua_fail(L, CALL, "a model needs setup = function(sim, p) ... end");
   des_lua_check_function(L, -1, CALL, "setup");
   if (des_lua_option(L, 1, "theory")) des_lua_check_function(L, -1, CALL, "theory");
   if (des_lua_option(L, 1, "name")) des_lua_text(L, -1, CALL, "name");
   check_params(L);
-  check_times(L);
+  des_lua_read_times(L, 1);
   des_lua_whole_option(L, 1, CALL, "replications", 1, 1);
   des_lua_whole_option(L, 1, CALL, "seed", 0, 1);
   des_lua_boolean_option(L, 1, CALL, "terminating", false);
+  des_lua_boolean_option(L, 1, CALL, "drain", false);
   lua_settop(L, 1);
   luaL_newmetatable(L, CALL);
   lua_setmetatable(L, 1);

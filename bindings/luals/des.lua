@@ -17,12 +17,16 @@
 ---@field data des.data Tables from files.
 local des = {}
 
+---@alias des.TimeUnit "milliseconds"|"seconds"|"minutes"|"hours"|"days"|"weeks"|"years"
+
 ---@class (exact) des.ModelOptions
 ---@field setup fun(sim: des.Simulation, p: table) Builds one replication.
 ---@field name? string
 ---@field params? table<string, any> Parameters and their defaults.
----@field duration? number The end time, warm-up included. By default, until no event is left.
----@field warmup? number|"auto" Statistics start then.
+---@field unit? des.TimeUnit With it, a time may be a text such as "8h".
+---@field duration? number|string The end time, warm-up included. By default, until no event is left.
+---@field warmup? number|string Statistics start then; or "auto".
+---@field drain? boolean At the duration, stop the arrivals and let those inside finish.
 ---@field replications? integer 10 by default.
 ---@field seed? integer 1 by default.
 ---@field theory? fun(p: table): table<string, number> Exact values, by the name of the result.
@@ -34,6 +38,7 @@ local des = {}
 function des.model(options) end
 
 ---@class (exact) des.NewOptions
+---@field unit? des.TimeUnit
 ---@field seed? integer 1 by default.
 ---@field replication? integer 1 by default.
 
@@ -46,6 +51,11 @@ function des.new(options) end
 
 ---@class des.Simulation
 local Simulation = {}
+
+---A time such as "20s" or "1h 30min", in the model's unit.
+---@param text string|number
+---@return number
+function Simulation:time(text) end
 
 ---The clock.
 ---@return number
@@ -324,6 +334,11 @@ function Counter:rate() end
 ---@param name? string
 ---@param fn fun(): number?
 function Simulation:result(name, fn) end
+
+---Adds a result of your own that is pooled: the numerators of all replications over their denominators.
+---@param name? string
+---@param fn fun(): number?, number?
+function Simulation:ratio(name, fn) end
 
 ---Every result so far, by name.
 ---@return table<string, number>
@@ -911,6 +926,8 @@ function Fit:distribution(stream) end
 ---@field max_replications? integer The cap under a precision.
 ---@field batches? integer Intervals from this many batches of one run.
 ---@field compare? boolean Give each scenario's difference from the first.
+---@field average? "pooled"|"replications" Over all observations, or the mean of each replication's own.
+---@field drain? boolean At the duration, stop the arrivals and let those inside finish.
 ---@field values? boolean Keep each replication's values.
 ---@field jobs? integer Threads.
 
@@ -920,6 +937,8 @@ function Fit:distribution(stream) end
 ---@field n integer
 
 ---@class des.Estimate: des.Interval
+---@field mean_of_replications number
+---@field unseen? boolean It never happened, so `half_width` is a bound.
 ---@field theory? number
 ---@field disagrees? boolean
 ---@field difference? des.Interval

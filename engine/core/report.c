@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/sim.h"
+#include "core/text.h"
 
 struct des_report {
   des_sim *sim;
@@ -46,6 +47,7 @@ static des_status emit(des_report *report, const char *measure_name, des_measure
   if (!compose_name(report, measure_name)) return des_fail_memory(report->sim);
   if (report->sim->has_dotted_names && !report->averages_only) DES_TRY(check_unique(report));
   measure.name = report->name;
+  if (report->group) measure.traits |= DES_IS_PART;
   return report->visit(&measure, report->context);
 }
 
@@ -57,11 +59,25 @@ void des_report_value(des_report *report, const char *measure, des_traits traits
   if (!report->averages_only) report->status = emit(report, measure, (des_measure){.traits = traits, .value = value});
 }
 
+static des_measure weighted(des_traits traits, double total, double weight) {
+  return (des_measure){.traits = traits, .value = weight > 0 ? total / weight : NAN, .total = total, .weight = weight};
+}
+
 void des_report_average(des_report *report, const char *measure, des_traits traits, double total, double weight) {
-  if (report->series_only) return;
-  double value = weight > 0 ? total / weight : NAN;
-  report->status =
-      emit(report, measure, (des_measure){.traits = traits, .value = value, .total = total, .weight = weight});
+  if (!report->series_only) report->status = emit(report, measure, weighted(traits, total, weight));
+}
+
+void des_report_duration(des_report *report, const char *measure, double total, double count,
+                         des_unfinished unfinished) {
+  des_measure average = weighted(DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, total, count);
+  average.unfinished = unfinished;
+  if (!report->series_only) report->status = emit(report, measure, average);
+}
+
+void des_report_quantile(des_report *report, const char *measure, des_traits flags, const struct des_sketch *sketch,
+                         double level, double value) {
+  des_measure quantile = {.traits = DES_MEASURE_QUANTILE | flags, .value = value, .weight = level, .sketch = sketch};
+  if (!report->averages_only) report->status = emit(report, measure, quantile);
 }
 
 void des_report_series(des_report *report, const char *measure, const struct des_gauge *gauge,
@@ -97,13 +113,36 @@ des_status des_measures(des_sim *sim, bool averages_only, des_measure_visitor vi
   return report.status;
 }
 
+/* Result functions are not called while a report seems to be open already. */
+des_status des_own_measures(des_sim *sim, des_measure_visitor visit, void *context) {
+  if (!sim->reports_open++) sim->reports_begun++;
+  des_status status = des_measures(sim, false, visit, context);
+  sim->reports_open--;
+  return status;
+}
+
 typedef struct custom_result {
   des_object object;
-  des_result_function compute;
+  des_result_function compute; /* or else */
+  des_ratio_function compute_ratio;
   void *context;
-  double value;
+  des_measure measure;
   uint64_t computed_in_report;
 } custom_result;
+
+static des_status compute_custom(custom_result *result) {
+  des_sim *sim = result->object.sim;
+  result->measure = (des_measure){.traits = result->measure.traits, .value = NAN};
+  if (result->compute) return result->compute(sim, result->context, &result->measure.value);
+  double numerator = 0, denominator = 0;
+  DES_TRY(result->compute_ratio(sim, result->context, &numerator, &denominator));
+  if (!isfinite(numerator) || !isfinite(denominator) || denominator < 0)
+    return des_fail(sim, DES_ERROR_MODEL,
+                    "ratio \"%.200s\" is %s over %s; both must be finite, and the second 0 or more",
+                    result->object.name, des_number(numerator).text, des_number(denominator).text);
+  result->measure = weighted(DES_MEASURE_RATIO, numerator, denominator);
+  return DES_OK;
+}
 
 /* A result function may itself ask for the results. It then sees those defined before it, and no function runs twice.
  */
@@ -112,22 +151,31 @@ static void report_custom(const des_object *object, des_report *report) {
   des_sim *sim = object->sim;
   if (report->averages_only) return;
   if (sim->reports_open == 1) {
-    result->value = NAN;
-    report->status = result->compute(sim, result->context, &result->value);
+    report->status = compute_custom(result);
     result->computed_in_report = sim->reports_begun;
   }
-  double value = result->computed_in_report == sim->reports_begun ? result->value : NAN;
-  report->status = emit(report, NULL, (des_measure){.traits = DES_MEASURE_CUSTOM, .value = value});
+  des_measure unknown = {.traits = result->measure.traits, .value = NAN};
+  report->status = emit(report, NULL, result->computed_in_report == sim->reports_begun ? result->measure : unknown);
+}
+
+static des_status define(des_sim *sim, const char *name, custom_result given) {
+  static const des_object_kind kind = {.noun = "result", .report = report_custom};
+  if (!name || !(given.compute || given.compute_ratio))
+    return des_fail(sim, DES_ERROR_ARGUMENT, "a result needs a name and a function");
+  custom_result *result;
+  DES_TRY(des_object_new(sim, &kind, name, sizeof *result, &result));
+  given.object = result->object;
+  *result = given;
+  return DES_OK;
 }
 
 des_status des_define_result(des_sim *sim, const char *name, des_result_function compute, void *context) {
-  static const des_object_kind kind = {.noun = "result", .report = report_custom};
-  if (!name || !compute) return des_fail(sim, DES_ERROR_ARGUMENT, "a result needs a name and a function");
-  custom_result *result;
-  DES_TRY(des_object_new(sim, &kind, name, sizeof *result, &result));
-  result->compute = compute;
-  result->context = context;
-  return DES_OK;
+  return define(sim, name, (custom_result){.compute = compute, .context = context});
+}
+
+des_status des_define_ratio(des_sim *sim, const char *name, des_ratio_function compute, void *context) {
+  return define(sim, name,
+                (custom_result){.compute_ratio = compute, .context = context, .measure.traits = DES_MEASURE_RATIO});
 }
 
 typedef struct result_listing {

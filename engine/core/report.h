@@ -16,14 +16,20 @@ typedef enum des_measure_kind {
   DES_MEASURE_JOB_SHARE,
   DES_MEASURE_TIME_AVERAGE,
   DES_MEASURE_TIME_SHARE,
-  DES_MEASURE_RATE, /* a count for each unit of time */
+  DES_MEASURE_RATE,  /* a count for each unit of time */
+  DES_MEASURE_RATIO, /* computed by the model */
 } des_measure_kind;
 
 enum {
   DES_KIND_BITS = 0xff,
-  DES_IS_TIME = 1 << 8,    /* the value is a length of time */
-  DES_IS_BACKLOG = 1 << 9, /* how many wait, which an overloaded system drives up for ever */
-  DES_IS_DETAIL = 1 << 10, /* left out first where room is short */
+  DES_IS_TIME = 1 << 8,        /* the value is a length of time */
+  DES_IS_BACKLOG = 1 << 9,     /* how many wait, which an overloaded system drives up for ever */
+  DES_IS_DETAIL = 1 << 10,     /* left out first where room is short */
+  DES_IS_WHOLE = 1 << 11,      /* always a whole number, as counts are without saying */
+  DES_IS_INCIDENT = 1 << 12,   /* counts what may be rare and come in bursts, such as losses */
+  DES_CANNOT_HAPPEN = 1 << 13, /* the declarations alone make it 0, so it needs no interval and no row in a table */
+  DES_IS_PART = 1 << 14,       /* of one class or period, where another result covers them all */
+  DES_IS_OF_PERIOD = 1 << 15,  /* its name ends in [N], the number of one of the simulation's periods */
 };
 
 /* A kind, with any of the flags. */
@@ -32,12 +38,19 @@ typedef uint32_t des_traits;
 static inline des_measure_kind des_kind_of(des_traits traits) { return (des_measure_kind)(traits & DES_KIND_BITS); }
 static inline bool des_is_weighted(des_traits traits) { return des_kind_of(traits) >= DES_MEASURE_JOB_AVERAGE; }
 
+/* Those whose wait or stay has not ended, and so is in no average yet: how many, and their time so far in all. */
+typedef struct des_unfinished {
+  double count, time;
+} des_unfinished;
+
 /* Differences of total and weight between two readings give the average in between. */
 typedef struct des_measure {
   const char *name; /* "object.measure"; valid during the visit only */
   des_traits traits;
   double value; /* NaN when there is no observation */
   double total, weight;
+  des_unfinished unfinished;
+  const struct des_sketch *sketch;      /* of a quantile, whose `weight` is then its level, such as 0.95 */
   const struct des_gauge *gauge, *more; /* of a series, which is their sum; `more` may be NULL */
 } des_measure;
 
@@ -46,6 +59,8 @@ typedef des_status (*des_measure_visitor)(const des_measure *measure, void *cont
 /* Visits every measure, observed or not. With `averages_only` it calls no code of the model's. */
 des_status des_measures(des_sim *sim, bool averages_only, des_measure_visitor visit, void *context);
 
+/* Likewise, but calls no result function, as those may well fail before the end: their measures have no value. */
+des_status des_own_measures(des_sim *sim, des_measure_visitor visit, void *context);
 /* Visits a named object's series instead: the values that it has at each moment. Calls no code of the model's. */
 des_status des_object_series(const des_object *object, des_measure_visitor visit, void *context);
 
@@ -54,6 +69,12 @@ bool des_report_wants_values(const des_report *report);
 void des_report_value(des_report *report, const char *measure, des_traits traits, double value);
 void des_report_average(des_report *report, const char *measure, des_traits traits, double total, double weight);
 
+/* An average time over jobs. Work `unfinished` out only if des_report_wants_values, as it may take a walk along a line.
+ */
+void des_report_duration(des_report *report, const char *measure, double total, double count,
+                         des_unfinished unfinished);
+void des_report_quantile(des_report *report, const char *measure, des_traits flags, const struct des_sketch *sketch,
+                         double level, double value);
 /* A NULL `measure` gives the series the object's own name. */
 void des_report_series(des_report *report, const char *measure, const struct des_gauge *gauge,
                        const struct des_gauge *more);

@@ -34,6 +34,7 @@ struct des_sim {
 
   des_allocator allocator;
   uint64_t seed, replication;
+  const struct des_unit *unit; /* of time; NULL if it has none */
 
   des_object *first_object, *last_object;
   des_names object_names, stream_names, callback_names;

@@ -67,3 +67,22 @@ uint64_t des_read_integer(des_reader *reader, size_t size) {
 const char *des_read_text(des_reader *reader) {
   return (const char *)des_read_bytes(reader, strnlen((const char *)reader->bytes, reader->left) + 1);
 }
+
+void des_write_small(des_writer *writer, uint64_t value) {
+  unsigned char bytes[10];
+  size_t size = 0;
+  for (; value >= 0x80; value >>= 7) bytes[size++] = (unsigned char)(value | 0x80);
+  bytes[size++] = (unsigned char)value;
+  des_write_bytes(writer, bytes, size);
+}
+
+uint64_t des_read_small(des_reader *reader) {
+  uint64_t value = 0;
+  for (unsigned shift = 0; shift < 64; shift += 7) {
+    uint64_t byte = des_read_integer(reader, 1);
+    value |= (byte & 0x7f) << shift;
+    if (byte < 0x80) return value;
+  }
+  reader->failed = true;
+  return 0;
+}

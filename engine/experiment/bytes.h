@@ -28,11 +28,14 @@ uint64_t des_load_integer(const unsigned char *bytes, size_t size);
 
 void des_write_bytes(des_writer *writer, const void *bytes, size_t size);
 void des_write_integer(des_writer *writer, uint64_t value, size_t size);
+/* Seven bits to a byte, so that a small number takes one. */
+void des_write_small(des_writer *writer, uint64_t value);
 /* NULL is written as empty. */
 void des_write_text(des_writer *writer, const char *text);
 
 const unsigned char *des_read_bytes(des_reader *reader, uint64_t size);
 uint64_t des_read_integer(des_reader *reader, size_t size);
+uint64_t des_read_small(des_reader *reader);
 const char *des_read_text(des_reader *reader);
 
 #endif

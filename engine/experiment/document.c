@@ -24,8 +24,10 @@ static void open_interval(writer *to, const char *key, double mean, double half_
   put_count(to, "n", n);
 }
 
-static void put_estimate(writer *to, const des_estimate *estimate, size_t value_count) {
+static void put_estimate(writer *to, const des_plan *plan, const des_estimate *estimate, size_t value_count) {
   open_interval(to, estimate->name, estimate->mean, estimate->half_width, estimate->n);
+  if (!plan->legacy) put_number(to, "mean_of_replications", estimate->mean_of_replications);
+  if (estimate->is_unseen) put_truth(to, "unseen", true);
   if (!isnan(estimate->theory)) {
     put_number(to, "theory", estimate->theory);
     put_truth(to, "disagrees", estimate->disagrees);
@@ -63,13 +65,13 @@ static void put_run(writer *to, const des_plan *plan, const des_scenario *scenar
   to->close(to->context);
 }
 
-static void put_results(writer *to, const des_summary *summary, size_t scenario) {
+static void put_results(writer *to, const des_plan *plan, const des_summary *summary, size_t scenario) {
   to->open(to->context, "results", DES_RECORD);
   for (size_t i = 0;; i++) {
     const des_estimate *estimate =
         to->result ? to->result(to->context, scenario, i) : des_summary_result(summary, scenario, i);
     if (!estimate) break;
-    put_estimate(to, estimate, des_summary_scenario(summary, scenario)->value_count);
+    put_estimate(to, plan, estimate, des_summary_scenario(summary, scenario)->value_count);
   }
   to->close(to->context);
 }
@@ -100,7 +102,7 @@ void des_write_document(const des_experiment *experiment, const des_summary *sum
     to->open(to->context, NULL, DES_RECORD);
     put_params(to, &experiment->scenarios, i);
     put_run(to, &experiment->plan, des_summary_scenario(summary, i));
-    put_results(to, summary, i);
+    put_results(to, &experiment->plan, summary, i);
     put_warnings(to, summary, i, &next_warning);
     to->close(to->context);
   }

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/text.h"
+#include "experiment/pattern.h"
 #include "experiment/strategy.h"
 
 static bool copy_params(des_experiment *experiment, des_param_list from, des_param_list *to) {
@@ -61,6 +62,7 @@ void des_experiment_free(des_experiment *experiment) {
   drop_scenarios(experiment);
   des_free(allocator, experiment->findings);
   des_free(allocator, experiment->round.entries);
+  des_free(allocator, experiment->asked_for);
   des_space_free(&experiment->space, allocator);
   des_free(allocator, (void *)experiment->outline.declared.items);
   des_free(allocator, (void *)experiment->outline.present.items);
@@ -103,6 +105,21 @@ bool des_experiment_keep_value(des_experiment *experiment, des_value *value) {
   if (value->type != DES_TYPE_STRING && value->type != DES_TYPE_OTHER) return true;
   value->string = des_experiment_intern(experiment, value->string);
   return value->string != NULL;
+}
+
+des_status des_experiment_ask_for(des_experiment *experiment, const char *pattern) {
+  pattern = des_experiment_intern(experiment, pattern);
+  if (!pattern || !des_reserve(experiment->allocator, &experiment->asked_for, &experiment->asked_capacity,
+                               experiment->asked_count + 1, sizeof pattern))
+    return des_experiment_out_of_memory(experiment);
+  experiment->asked_for[experiment->asked_count++] = pattern;
+  return DES_OK;
+}
+
+bool des_experiment_asks_for(const des_experiment *experiment, const char *name) {
+  for (size_t i = 0; i < experiment->asked_count; i++)
+    if (des_name_matches(experiment->asked_for[i], name)) return true;
+  return name == experiment->plan.precision_on;
 }
 
 void des_experiment_use_store(des_experiment *experiment, const des_store *store) {

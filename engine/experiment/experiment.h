@@ -54,7 +54,9 @@ struct des_experiment {
   /* Fixed by planning. */
   bool planned;
   des_space space;
-  des_plan plan; /* until then, what des_experiment_set has given */
+  des_plan plan;          /* until then, what des_experiment_set has given */
+  const char **asked_for; /* patterns of results */
+  size_t asked_count, asked_capacity;
   des_store store;
   void (*warn)(const des_warning *warning, void *context);
   des_names_callback check_names;
@@ -94,6 +96,10 @@ des_status des_experiment_check_unplanned(des_experiment *experiment);
 const char *des_experiment_intern(des_experiment *experiment, const char *text);
 /* Interns the value's text, if it has one. False when memory runs out. */
 bool des_experiment_keep_value(des_experiment *experiment, des_value *value);
+
+/* Before the run: the user wants to see these results, so warnings name them first. */
+des_status des_experiment_ask_for(des_experiment *experiment, const char *pattern);
+bool des_experiment_asks_for(const des_experiment *experiment, const char *name);
 
 /* As des_experiment_plan. */
 des_status des_experiment_adopt_plan(des_experiment *experiment, const des_plan *request);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/text.h"
+#include "experiment/interval.h"
 
 /* A grid may have 100,000 scenarios of a few results each, and a table for each would cost more than it saves. */
 enum { MOST_COLUMNS_TO_SCAN = 64 };
@@ -57,7 +58,7 @@ static des_status find_or_add(des_experiment *experiment, des_findings *findings
                    sizeof **column))
     return DES_ERROR_MEMORY;
   *column = &findings->columns[findings->column_count++];
-  **column = (des_column){.name = name, .theory = NAN};
+  **column = (des_column){.name = name, .theory = NAN, .is_asked_for = des_experiment_asks_for(experiment, name)};
   experiment->results_seen++;
   return index_columns(experiment->allocator, findings);
 }
@@ -75,32 +76,84 @@ static des_status add_unit(des_experiment *experiment, des_findings *findings, u
   return DES_OK;
 }
 
-static des_status add_value(des_experiment *experiment, des_findings *findings, const des_row *row,
-                            const des_row_facts *facts) {
-  des_column *column;
-  DES_TRY(find_or_add(experiment, findings, row->name, &column));
-  if (column->units == findings->units) return DES_OK; /* only a store that was tampered with names one twice */
+static des_status keep_value(des_experiment *experiment, des_column *column, size_t unit, struct des_unit_value kept) {
   if (keeps_values(&experiment->plan)) {
-    if (!des_reserve(experiment->allocator, &column->values, &column->value_capacity, findings->units, sizeof(double)))
+    if (!des_reserve(experiment->allocator, &column->values, &column->value_capacity, unit + 1, sizeof kept))
       return DES_ERROR_MEMORY;
-    for (size_t i = column->units; i < findings->units; i++) column->values[i] = NAN;
-    column->values[findings->units - 1] = row->value;
+    for (size_t i = column->units; i < unit; i++) column->values[i] = (struct des_unit_value){NAN, 0};
+    column->values[unit] = kept;
   }
-  column->traits = facts ? facts->traits : des_legacy_traits(row->name);
-  column->units = findings->units;
-  des_sample_add(&column->sample, row->value);
+  if (column->units <= unit) column->units = unit + 1;
+  return DES_OK;
+}
+
+static des_status make_ratio(const des_experiment *experiment, des_column *column) {
+  if (!column->ratio) column->ratio = des_allocate(experiment->allocator, 1, sizeof *column->ratio);
+  return column->ratio ? DES_OK : DES_ERROR_MEMORY;
+}
+
+/* `*fed` is the pool that took the sketch of the row before. */
+static des_status pool_quantile(des_experiment *experiment, des_findings *findings, des_column *column,
+                                const des_row_facts *facts, uint64_t unit_number, des_quantile_pool **fed) {
+  if (!facts->shares_sketch) *fed = NULL;
+  column->level = facts->weight;
+  if (!column->pool) column->pool = *fed;
+  if (!column->pool) {
+    column->pool = des_allocate(experiment->allocator, 1, sizeof *column->pool);
+    if (!column->pool) return DES_ERROR_MEMORY;
+    column->pool->next = findings->pools;
+    findings->pools = column->pool;
+  }
+  if (column->pool == *fed) return DES_OK;
+  *fed = column->pool;
+  return des_quantile_pool_add(column->pool, experiment->allocator, unit_number, facts->sketch);
+}
+
+static des_status add_value(des_experiment *experiment, des_findings *findings, des_column *column, double value,
+                            const des_row_facts *facts) {
+  bool is_weighted = des_is_weighted(facts->traits) && facts->weight > 0;
+  if (is_weighted) DES_TRY(make_ratio(experiment, column));
+  DES_TRY(keep_value(experiment, column, findings->units - 1,
+                     (struct des_unit_value){value, is_weighted ? facts->weight : 1}));
+  findings->has_chance |= column->sample.count && value != column->sample.mean;
+  column->was_possible |= !(facts->traits & DES_CANNOT_HAPPEN) || value != 0;
+  column->traits = column->was_possible ? facts->traits & ~(des_traits)DES_CANNOT_HAPPEN : facts->traits;
+  column->was_negative |= value < 0;
+  column->nonzero += value != 0;
+  column->unfinished.count += facts->unfinished.count;
+  column->unfinished.time += facts->unfinished.time;
+  des_sample_add(&column->sample, value);
+  if (is_weighted) des_ratio_add(column->ratio, value, facts->weight);
+  return DES_OK;
+}
+
+static des_status add_weightless(des_experiment *experiment, const des_findings *findings, des_column *column,
+                                 const des_note *note) {
+  double total = des_bits_double(note->word), batch = des_note_float(note, 0);
+  if (!findings->units || !(batch >= 0 && batch <= (double)findings->units)) return DES_OK;
+  DES_TRY(make_ratio(experiment, column));
+  DES_TRY(keep_value(experiment, column, (batch >= 1 ? (size_t)batch : findings->units) - 1,
+                     (struct des_unit_value){total, -1}));
+  des_ratio_add_total(column->ratio, total);
   return DES_OK;
 }
 
 static des_status fold_rows(des_experiment *experiment, des_findings *findings, const des_job *job,
                             const des_outcome *outcome) {
   if (!job->batches) DES_TRY(add_unit(experiment, findings, job->replication));
+  des_quantile_pool *fed = NULL;
   des_facts_reader reader = des_outcome_facts(outcome);
   for (size_t i = 0; i < outcome->row_count; i++) {
     const des_row *row = &outcome->rows[i];
     while (findings->units < row->batch) DES_TRY(add_unit(experiment, findings, findings->units + 1));
     des_row_facts facts;
-    DES_TRY(add_value(experiment, findings, row, des_read_facts(&reader, &facts) ? &facts : NULL));
+    if (!des_read_facts(&reader, &facts)) facts = (des_row_facts){.traits = des_legacy_traits(row->name)};
+    des_column *column;
+    DES_TRY(find_or_add(experiment, findings, row->name, &column));
+    if (column->units == findings->units) continue; /* only a store that was tampered with names one twice */
+    DES_TRY(add_value(experiment, findings, column, row->value, &facts));
+    if (facts.sketch.left && !experiment->plan.unpooled)
+      DES_TRY(pool_quantile(experiment, findings, column, &facts, row->batch ? row->batch : job->replication, &fed));
   }
   findings->replications++;
   findings->events += outcome->events;
@@ -114,6 +167,7 @@ static des_status fold_result_note(des_experiment *experiment, des_findings *fin
   switch (note->kind) {
   case DES_NOTE_NAME: column->exists_after_setup = true; return DES_OK;
   case DES_NOTE_UNRESET: column->unreset = true; return DES_OK;
+  case DES_NOTE_WEIGHTLESS: return add_weightless(experiment, findings, column, note);
   case DES_NOTE_SERIES:
     return (job->kind == DES_JOB_PILOT ? des_pilot_add : des_trend_add)(experiment->allocator, column, note);
   default: /* The model's own theory comes later, and so wins. */
@@ -162,9 +216,32 @@ des_status des_findings_fold(des_experiment *experiment, const des_job *job, con
   return DES_OK;
 }
 
+static void free_pools(const des_allocator *allocator, des_findings *findings) {
+  for (size_t i = 0; i < findings->column_count; i++) findings->columns[i].pool = NULL;
+  while (findings->pools) {
+    des_quantile_pool *pool = findings->pools;
+    findings->pools = pool->next;
+    des_quantile_pool_clear(pool, allocator);
+    des_free(allocator, pool);
+  }
+}
+
+static des_status settle_quantiles(const des_experiment *experiment, des_findings *findings) {
+  for (des_column *column = findings->columns; column && column < findings->columns + findings->column_count;
+       column++) {
+    des_pooled_quantile found;
+    if (!des_column_quantile(&experiment->plan, column, &found)) continue;
+    column->quantile = des_duplicate(experiment->allocator, &found, 1, sizeof found);
+    if (!column->quantile) return DES_ERROR_MEMORY;
+  }
+  free_pools(experiment->allocator, findings);
+  return DES_OK;
+}
+
 des_status des_findings_close(des_experiment *experiment, des_findings *findings) {
   if (findings->closed || findings->has_gaps) return DES_OK;
   findings->closed = true;
+  DES_TRY(settle_quantiles(experiment, findings));
   DES_TRY(des_check_findings(experiment, findings, &findings->warnings));
   for (size_t i = 0; i < findings->column_count; i++) {
     des_free(experiment->allocator, findings->columns[i].trend);
@@ -174,7 +251,10 @@ des_status des_findings_close(des_experiment *experiment, des_findings *findings
 }
 
 void des_findings_free(const des_allocator *allocator, des_findings *findings) {
+  free_pools(allocator, findings);
   for (size_t i = 0; i < findings->column_count; i++) {
+    des_free(allocator, findings->columns[i].ratio);
+    des_free(allocator, findings->columns[i].quantile);
     des_free(allocator, findings->columns[i].values);
     des_free(allocator, findings->columns[i].trend);
     des_free(allocator, findings->columns[i].pilot);

@@ -3,23 +3,40 @@
 #define DES_EXPERIMENT_FINDINGS_H
 
 #include "experiment/experiment.h"
-#include "experiment/outcome.h"
+#include "experiment/quantile_pool.h"
 #include "experiment/warnings.h"
+#include "stats/ratio.h"
 #include "stats/sample.h"
 
 /* One result. A unit is what gives it one value: a replication or a batch. */
 typedef struct des_column {
   const char *name; /* interned */
   des_traits traits;
-  des_sample sample;
-  double theory; /* NaN if unknown */
   bool theory_is_of_stations, exists_after_setup, unreset;
-  size_t units;   /* how many there were when it last got a value */
-  double *values; /* of those units, if values are kept */
+  bool is_asked_for;               /* the user named it */
+  bool was_negative, was_possible; /* in any unit; the second undoes DES_CANNOT_HAPPEN */
+  uint64_t nonzero;                /* units */
+  des_sample sample;               /* of the units' own values */
+  des_ratio *ratio;                /* for a weighted kind */
+  des_unfinished unfinished;
+  /* For a quantile: its pool, which several may share, and once the scenario is closed, what came of it. */
+  double level;
+  des_quantile_pool *pool;
+  des_pooled_quantile *quantile;
+  double theory; /* NaN if unknown */
+  size_t units;  /* how many there were when it last got a value */
+  struct des_unit_value {
+    double value, weight; /* NaN and 0 where it was missing; but a ratio's total, and -1, where only its weight was */
+  } * values;             /* of those units, if values are kept */
   size_t value_capacity;
   struct des_trend_data *trend; /* over the run, for averages, until the scenario closes */
   double *pilot;                /* totals, then weights, by slice, until the warm-up is chosen */
 } des_column;
+
+/* NaN where it was missing. Values must be kept. */
+static inline double des_value_in_unit(const des_column *column, size_t unit) {
+  return unit < column->units && column->values[unit].weight >= 0 ? column->values[unit].value : NAN;
+}
 
 struct des_findings {
   uint64_t first_replication;
@@ -36,11 +53,13 @@ struct des_findings {
   uint64_t *unit_numbers; /* if values are kept */
   size_t unit_capacity;
 
+  des_quantile_pool *pools; /* a list */
   des_warnings warnings;
   uint64_t fingerprint;
   double pattern_length;
   des_sample ran_out; /* the times at which events did, where that was early */
   bool names_unknown, stations_changed, ended_itself, reset_itself, has_gaps, closed, settles;
+  bool has_chance; /* some result has differed between units */
 };
 
 des_status des_findings_fold(des_experiment *experiment, const des_job *job, const des_outcome *outcome);
@@ -55,8 +74,13 @@ des_column *des_findings_column(const des_findings *findings, const char *intern
 /* The result nearest in spelling, among those that exist; NULL if there is none. */
 const char *des_findings_nearest(const des_findings *findings, const char *name);
 
+static inline void des_list_column(des_name_list *list, const des_column *column) {
+  des_name_list_add(list, column->name, column->is_asked_for);
+}
+
 /* legacy.c: for the outcomes of release 0.1.0, whose results carry no traits. */
 des_traits des_legacy_traits(const char *name);
+des_status des_legacy_unserved(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings);
 
 /* warmup.c */
 des_status des_pilot_add(const des_allocator *allocator, des_column *column, const des_note *series);
@@ -64,6 +88,15 @@ des_status des_pilot_add(const des_allocator *allocator, des_column *column, con
 /* trend.c */
 des_status des_trend_add(const des_allocator *allocator, des_column *column, const des_note *series);
 des_status des_check_trends(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings);
+
+/* The skewness of the average, judged from all slices of all replications; 0 if it has none. */
+double des_trend_skewness(const des_column *column);
+/* Whether the run stands for one period, such as a day, and is not meant to settle. */
+bool des_is_one_period(const des_experiment *experiment, const des_findings *findings);
+
+/* doubts.c: results whose intervals cannot be trusted. */
+bool des_is_doubtful(const des_experiment *experiment, const des_findings *findings, const des_column *column);
+des_status des_check_doubts(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings);
 
 /* checks.c: every warning that follows from the findings. */
 des_status des_check_findings(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings);

@@ -35,35 +35,10 @@ void des_write_float(des_writer *notes, double value) {
   des_write_integer(notes, bits, 4);
 }
 
-enum { FACTS_SIZE = 12, FLOAT_SIZE = 4, MOST_FACTS_IN_A_NOTE = UINT16_MAX * FLOAT_SIZE / FACTS_SIZE };
-
-void des_write_facts(des_writer *facts, des_row_facts row) {
-  des_write_integer(facts, row.traits, 4);
-  des_write_integer(facts, des_double_bits(row.weight), 8);
-}
-
-void des_note_facts(des_writer *notes, const des_writer *facts) {
-  notes->failed |= facts->failed;
-  for (size_t done = 0, size = (size_t)MOST_FACTS_IN_A_NOTE * FACTS_SIZE; done < facts->size; done += size) {
-    if (size > facts->size - done) size = facts->size - done;
-    des_write_note(notes, DES_NOTE_FACTS, NULL, 0, size / FLOAT_SIZE);
-    des_write_bytes(notes, facts->bytes + done, size);
-  }
-}
-
-des_facts_reader des_outcome_facts(const des_outcome *outcome) {
-  return (des_facts_reader){.notes = des_outcome_notes(outcome)};
-}
-
-bool des_read_facts(des_facts_reader *reader, des_row_facts *row) {
-  for (des_note note; reader->facts.left < FACTS_SIZE;) {
-    if (!des_read_note(&reader->notes, &note)) return false;
-    if (note.kind == DES_NOTE_FACTS)
-      reader->facts = (des_reader){.bytes = note.floats, .left = note.float_count * FLOAT_SIZE};
-  }
-  row->traits = (des_traits)des_read_integer(&reader->facts, 4);
-  row->weight = des_bits_double(des_read_integer(&reader->facts, 8));
-  return true;
+void des_write_long_note(des_writer *notes, des_note_kind kind, const des_writer *body) {
+  notes->failed |= body->failed;
+  des_write_note(notes, kind, NULL, body->size, 0);
+  des_write_bytes(notes, body->bytes, body->size);
 }
 
 static bool read_row(des_reader *reader, des_row *row) {
@@ -88,6 +63,8 @@ bool des_read_note(des_reader *reader, des_note *note) {
   note->word = des_read_integer(reader, 8);
   note->float_count = (size_t)des_read_integer(reader, 2);
   note->floats = des_read_bytes(reader, 4 * note->float_count);
+  if (kind == DES_NOTE_FACTS)
+    note->body = (des_reader){.bytes = des_read_bytes(reader, note->word), .left = (size_t)note->word};
   return !reader->failed;
 }
 

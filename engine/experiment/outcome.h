@@ -21,8 +21,10 @@ typedef enum des_note_kind {
   DES_NOTE_ENDED,          /* the model stopped, or ran out of events */
   DES_NOTE_SELF_RESET,     /* the model reset its own statistics after the warm-up */
   DES_NOTE_PATTERN,        /* inputs vary with time; the bits of their longest cycle are in `word` */
-  DES_NOTE_RAN_OUT, /* averages over time are mostly of time with no events; the bits of its start are in `word` */
-  DES_NOTE_FACTS,   /* des_row_facts of the next rows, in place of floats */
+  DES_NOTE_RAN_OUT,    /* averages over time are mostly of time with no events; the bits of its start are in `word` */
+  DES_NOTE_FACTS,      /* a long note: see facts.h */
+  DES_NOTE_WEIGHTLESS, /* a ratio with a denominator of 0, and so no row; the bits of its numerator are in `word`, and
+                          its batch is a float */
   DES_NOTE_END
 } des_note_kind;
 
@@ -32,22 +34,12 @@ typedef struct des_note {
   uint64_t word;
   size_t float_count;
   const unsigned char *floats;
+  des_reader body; /* of a long note, whose `word` is its size */
 } des_note;
 
-/* What a row has no room for, as des_row is the host's to fill in. */
-typedef struct des_row_facts {
-  des_traits traits;
-  double weight; /* that the value is a total over; 0 if it is no such kind */
-} des_row_facts;
-
-typedef struct des_facts_reader {
-  des_reader notes, facts;
-} des_facts_reader;
-
 void des_write_row(des_writer *rows, des_row row);
-/* Facts gather in a writer of their own, and go into the notes at the end. */
-void des_write_facts(des_writer *facts, des_row_facts row);
-void des_note_facts(des_writer *notes, const des_writer *facts);
+/* A note whose body is bytes of any length. */
+void des_write_long_note(des_writer *notes, des_note_kind kind, const des_writer *body);
 
 /* The caller writes `float_count` floats next. `text` may be NULL. */
 void des_write_note(des_writer *notes, des_note_kind kind, const char *text, uint64_t word, size_t float_count);
@@ -59,10 +51,6 @@ des_status des_outcome_assemble(const des_outcome *parts, const des_writer *rows
 des_reader des_outcome_notes(const des_outcome *outcome);
 bool des_read_note(des_reader *reader, des_note *note);
 double des_note_float(const des_note *note, size_t index);
-
-/* Gives the facts of each row in turn. False if there are none, as in an outcome of release 0.1.0. */
-des_facts_reader des_outcome_facts(const des_outcome *outcome);
-bool des_read_facts(des_facts_reader *reader, des_row_facts *row);
 
 /* order.c */
 bool des_job_is_sound(const des_job *job);

@@ -48,6 +48,7 @@ static void fill_in(des_plan *plan, const des_plan *declared) {
   if (!DES_PLAN_GIVES(plan, duration)) plan->duration = declared->duration;
   if (!DES_PLAN_GIVES(plan, warmup)) plan->warmup = declared->warmup;
   if (!DES_PLAN_GIVES(plan, terminating)) plan->terminating = declared->terminating;
+  if (!DES_PLAN_GIVES(plan, drain)) plan->drain = declared->drain && isfinite(plan->duration);
   if (!DES_PLAN_GIVES(plan, confidence)) plan->confidence = 0.95;
   if (!DES_PLAN_GIVES(plan, replications))
     plan->replications = plan->replication || plan->batches ? 1 : declared->replications;
@@ -59,6 +60,8 @@ static des_status check_times(const des_plan *plan, char *message) {
   if (isinf(plan->duration) && (des_plan_chooses_warmup(plan) || plan->batches))
     return refuse(message, "%s a duration, and the model has none; give it one",
                   plan->batches ? "batches need" : "an automatic warm-up needs");
+  if (plan->drain && isinf(plan->duration))
+    return refuse(message, "draining starts at the duration, and the model has none; give it one");
   if (plan->warmup < 0 || isinf(plan->warmup))
     return refuse(message, "the warm-up must be a time of 0 or more, but is %s", des_number(plan->warmup).text);
   if (plan->warmup >= plan->duration)
@@ -73,6 +76,7 @@ static des_status check_batches(const des_plan *plan, char *message) {
   if (plan->batches < 2 || plan->batches > DES_MAX_BATCHES)
     return refuse(message, "the number of batches must be from 2 to %d, but is %" PRIu64, DES_MAX_BATCHES,
                   plan->batches);
+  if (plan->drain) return refuse(message, "batches come from one long run, so they cannot go with drain");
   if (plan->replications > 1 || plan->precision != 0)
     return refuse(message, "batches come from one long run, so they cannot go with %s",
                   plan->precision != 0 ? "a precision" : "several replications");
@@ -115,6 +119,8 @@ des_status des_plan_resolve(des_plan *plan, const des_plan *declared, size_t sce
   if (!(plan->confidence > 0 && plan->confidence < 1))
     return refuse(message, "the confidence must be between 0 and 1, such as 0.95, but is %s",
                   des_number(plan->confidence).text);
+  if (plan->legacy && !plan->unpooled)
+    return refuse(message, "release 0.1.0 stored too little to pool this study; run its command again");
   if (plan->compare && scenarios < 2)
     return refuse(message, "there is only one scenario, and so nothing to compare; give a parameter several values");
   DES_TRY(check_times(plan, message));

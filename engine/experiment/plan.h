@@ -20,7 +20,9 @@ typedef struct des_plan {
   double warmup;   /* NaN if pilot runs choose it */
   double confidence, precision;
   const char *precision_on;
-  bool relative_precision, compare, keep_values, terminating;
+  bool relative_precision, compare, keep_values, terminating, drain;
+  bool unpooled;  /* each result is the mean of the replications' own values */
+  bool legacy;    /* a study that release 0.1.0 stored, to be analysed as that release did */
   uint64_t given; /* a bit for each row of the table; the other fields came from the model or are defaults */
 } des_plan;
 
@@ -33,7 +35,8 @@ typedef enum des_field_type {
   DES_FIELD_DURATION,
   DES_FIELD_WARMUP,
   DES_FIELD_LEVEL,
-  DES_FIELD_WIDTH, /* sets relative_precision too */
+  DES_FIELD_WIDTH,   /* sets relative_precision too */
+  DES_FIELD_AVERAGE, /* "pooled", or "replications" for true */
   DES_FIELD_NAME
 } des_field_type;
 

@@ -18,6 +18,8 @@ const des_plan_field des_plan_fields[] = {
    'd', DES_TOPIC_RUNS, "T", "the end time, warm-up included"},
   {FIELD(warmup, WARMUP, SHAPES), "warmup", "warmup", "warmup", "the warm-up",
    'w', DES_TOPIC_RUNS, "T|auto", "leave the time up to T out of the results"},
+  {FIELD(drain, FLAG, SHAPES), "drain", "drain", "drain", "whether the run drains",
+   0, DES_TOPIC_RUNS, NULL, "at the duration, stop arrivals and finish the rest"},
   {FIELD(seed, SEED, SHAPES), "seed", "seed", "seed", "the seed",
    's', DES_TOPIC_RUNS, "N", "the seed of all random numbers"},
   {FIELD(terminating, FLAG, READS), .column = "terminating"},
@@ -32,6 +34,9 @@ const des_plan_field des_plan_fields[] = {
    0, DES_TOPIC_ANALYSIS, "N", "intervals from one long run cut in N"},
   {FIELD(confidence, LEVEL, READS), "confidence", "confidence", "confidence", NULL,
    0, DES_TOPIC_ANALYSIS, "LEVEL", "of the intervals (default: 0.95)"},
+  {FIELD(unpooled, AVERAGE, READS), "average", "average", "unpooled", NULL,
+   0, DES_TOPIC_ANALYSIS, "pooled|replications", "over all jobs (default), or of each run's mean"},
+  {FIELD(legacy, FLAG, READS), .column = "legacy"},
   {FIELD(compare, FLAG, READS), "compare", "compare", "compare", NULL,
    0, DES_TOPIC_ANALYSIS, NULL, "each scenario's difference from the first"},
   {FIELD(keep_values, FLAG, READS), "per-replication", "values", NULL, NULL,
@@ -63,6 +68,7 @@ static const char *expectation(des_field_type type) {
   case DES_FIELD_WARMUP: return "a time from 0 up, or auto for an automatic warm-up";
   case DES_FIELD_LEVEL: return "a level between 0 and 1, such as 0.95 or 95%";
   case DES_FIELD_WIDTH: return "a share of the mean such as 1%, or a half-width above 0";
+  case DES_FIELD_AVERAGE: return "pooled or replications";
   default: return "a name";
   }
 }
@@ -98,6 +104,9 @@ static bool take(des_plan *plan, const des_plan_field *field, des_value value) {
     DES_PLAN_GIVE(plan, relative_precision, is_text);
     *number = number_or_share(value);
     return *number > 0;
+  case DES_FIELD_AVERAGE:
+    *(bool *)place = is_text && strcmp(value.string, "replications") == 0;
+    return *(bool *)place || (is_text && strcmp(value.string, "pooled") == 0);
   default: *(const char **)place = value.string; return is_text && *value.string;
   }
 }
@@ -129,7 +138,8 @@ des_value des_plan_stored(const des_plan *plan, const des_plan_field *field) {
   const void *place = (const char *)plan + field->offset;
   const des_value none = {0};
   switch (field->type) {
-  case DES_FIELD_FLAG: return des_integer_value(*(const bool *)place);
+  case DES_FIELD_FLAG:
+  case DES_FIELD_AVERAGE: return des_integer_value(*(const bool *)place);
   case DES_FIELD_COUNT:
   case DES_FIELD_SEED: {
     uint64_t whole = *(const uint64_t *)place;
@@ -145,6 +155,7 @@ des_value des_plan_stored(const des_plan *plan, const des_plan_field *field) {
 
 void des_plan_restore(des_plan *plan, const des_plan_field *field, des_value stored) {
   if (field->type == DES_FIELD_FLAG) stored = des_boolean_value(stored.integer != 0);
+  if (field->type == DES_FIELD_AVERAGE) stored = des_string_value(stored.integer ? "replications" : "pooled");
   if (field->type == DES_FIELD_WARMUP && stored.type == DES_TYPE_NIL) stored = des_string_value("auto");
   des_plan_set(plan, field, stored); /* nil, or a count of 0, is refused, and so leaves the field not given */
 }

@@ -2,36 +2,49 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "core/maths.h"
 #include "core/text.h"
+#include "experiment/interval.h"
 #include "experiment/strategy.h"
 
 /* A result that has not varied yet may be a rare event's, so it takes this many to believe it. */
 #define FEWEST_IF_CONSTANT 100
+#define BURST_ALLOWANCE 10
 
 static const des_column *judged_column(const des_experiment *experiment, const des_findings *findings) {
   size_t next = 0;
   return des_findings_column(findings, experiment->plan.precision_on, &next);
 }
 
-static double target(const des_plan *plan, const des_sample *sample) {
-  return plan->precision * (plan->relative_precision ? fabs(sample->mean) : 1);
+static double target(const des_plan *plan, double mean) {
+  return plan->precision * (plan->relative_precision ? fabs(mean) : 1);
+}
+
+static des_result_interval interval_of(const des_experiment *experiment, const des_findings *findings,
+                                       const des_column *column) {
+  des_t_memo memo = des_memo_of(&experiment->plan);
+  return des_column_interval(&experiment->plan, findings, column, &memo);
 }
 
 /* Stopping as soon as the interval is narrow enough favours samples that happen to be calm, whose intervals miss too
  * often. So the variance is taken one of its own standard errors higher: about 2 / sqrt(n) for skewed results. */
-static double replications_needed(const des_plan *plan, const des_sample *sample, double done) {
-  if (sample->count < 2) return done < FEWEST_IF_CONSTANT ? FEWEST_IF_CONSTANT : done;
-  if (!isfinite(sample->squares)) return done;
-  if (sample->squares == 0) return FEWEST_IF_CONSTANT;
-  double ratio = des_sample_half_width(sample, plan->confidence) / target(plan, sample);
-  return done * ratio * ratio * (1 + 2 / sqrt((double)sample->count));
+static double replications_needed(const des_experiment *experiment, const des_findings *findings,
+                                  const des_column *column) {
+  double done = (double)findings->replications;
+  des_result_interval found = interval_of(experiment, findings, column);
+  if (column->sample.count < 2) return done < FEWEST_IF_CONSTANT ? FEWEST_IF_CONSTANT : done;
+  if (!isfinite(found.half_width)) return done;
+  if (found.half_width == 0) return FEWEST_IF_CONSTANT;
+  double ratio = found.half_width / target(&experiment->plan, found.mean);
+  /* A bound shrinks in proportion to the replications. It must be far inside the target, as bursts may hide. */
+  if (found.is_unseen) return fmax(FEWEST_IF_CONSTANT, done * ratio * BURST_ALLOWANCE);
+  double needed = done * ratio * ratio * (1 + 2 / sqrt((double)found.parts));
+  return !experiment->plan.legacy && des_is_doubtful(experiment, findings, column) ? fmax(needed, 2 * done) : needed;
 }
 
 static uint64_t replications_for_precision(const des_experiment *experiment, const des_findings *findings) {
   const des_column *column = judged_column(experiment, findings);
   double done = (double)findings->replications;
-  double needed = column ? ceil(replications_needed(&experiment->plan, &column->sample, done)) : done;
+  double needed = column ? ceil(replications_needed(experiment, findings, column)) : done;
   if (!(needed > done)) return findings->replications;
   /* A guess from few replications can be far too high, and very small rounds leave threads idle. */
   needed = fmin(fmax(needed, ceil(1.1 * done)), 3 * done);
@@ -71,20 +84,20 @@ des_status des_check_precision(const des_experiment *experiment, const des_findi
     return des_warnings_add(warnings, experiment->allocator, "precision",
                             "the precision was not met: %s has no interval after %" PRIu64 " replications", name, done);
 
-  const des_sample *sample = &column->sample;
-  if (sample->squares == 0)
+  des_result_interval found = interval_of(experiment, findings, column);
+  if (column->sample.squares == 0 && found.half_width == 0)
     return des_warnings_add(warnings, experiment->allocator, "precision",
                             "%s was %s in all %" PRIu64 " replications, so its interval has no width; a rarer outcome "
                             "would have been missed",
-                            name, des_number(sample->mean).text, sample->count);
-  double half_width = des_sample_half_width(sample, plan->confidence);
-  if (half_width <= target(plan, sample)) return DES_OK;
+                            name, des_number(found.mean).text, column->sample.count);
+  double half_width = found.half_width, ratio = half_width / target(plan, found.mean);
+  if (half_width <= target(plan, found.mean)) return DES_OK;
   char advice[160] = "";
-  if (plan->relative_precision && half_width >= fabs(sample->mean))
+  if (plan->relative_precision && half_width >= fabs(found.mean))
     des_append(advice, sizeof advice, "its mean may be zero, so give an absolute width instead of a percentage");
   else
     des_append(advice, sizeof advice, "it would take about %.0f, or longer runs",
-               ceil((double)done * des_pow(half_width / target(plan, sample), 2)));
+               ceil((double)done * (found.is_unseen ? ratio : ratio * ratio)));
   return des_warnings_add(warnings, experiment->allocator, "precision",
                           "the precision on %s was not met within the cap of %" PRIu64 " replications; %s", name, done,
                           advice);

@@ -19,7 +19,7 @@ typedef struct des_outline {
 /* A job with all that it takes to run it, so that a worker needs only the model. */
 typedef struct des_job_order {
   des_job job;
-  bool terminating;
+  bool terminating, drain;
   des_param_list base, given; /* `base` may be empty, for the model's own values */
 } des_job_order;
 

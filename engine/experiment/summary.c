@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "experiment/findings.h"
+#include "experiment/interval.h"
 
 /* The chance that any result of a correct model is flagged, were the results normal. They are often skewed, and the
  * flag sends people looking for a fault, so it is small. */
@@ -29,24 +29,12 @@ typedef struct whole_summary {
   scenario_summary scenarios[];
 } whole_summary;
 
-/* A quantile takes microseconds, and nearly every result of a large grid asks for the same one. */
-typedef struct t_memo {
-  double tail, t;
-  uint64_t count;
-} t_memo;
-
 typedef struct summarizer {
   const des_experiment *experiment;
   whole_summary *whole;
-  t_memo interval, difference, verdict;
+  des_t_memo interval, difference, verdict;
   size_t next_in_first;
 } summarizer;
-
-static double half_width(t_memo *memo, const des_sample *sample) {
-  if (memo->count != sample->count) memo->t = -des_t_quantile(memo->tail, (double)sample->count - 1);
-  memo->count = sample->count;
-  return sample->count < 2 ? NAN : memo->t * des_sample_error(sample);
-}
 
 static double theory_of(const des_findings *findings, const des_column *column) {
   return column->theory_is_of_stations && findings->stations_changed ? NAN : column->theory;
@@ -54,46 +42,46 @@ static double theory_of(const des_findings *findings, const des_column *column) 
 
 /* Values that never varied have no spread to judge by. They may just have missed something rare, so the gap must pass
  * what the events that were run could hide. */
-static bool disagrees(summarizer *s, const des_findings *findings, const des_sample *sample, double theory) {
-  if (sample->count < 2) return false;
-  double gap = fabs(sample->mean - theory), allowed = half_width(&s->verdict, sample);
+static bool disagrees(summarizer *s, const des_findings *findings, des_result_interval found, double theory) {
+  if (found.parts < 2) return false;
+  double gap = fabs(found.mean - theory), allowed = des_t_for(&s->verdict, found.parts) * found.error;
+  if (found.error > 0) allowed *= found.half_width / (des_t_for(&s->interval, found.parts) * found.error);
   if (allowed == 0) allowed = 100 * fmax(1, fabs(theory)) / fmax(1e4, (double)findings->events);
+  if (found.is_unseen) allowed = fmax(allowed, 10 * found.half_width);
   /* A job more or less at a run's ends is no fault, but with fixed gaps it is the same in every replication. */
   double ends = fmin(1e-3, 10 * (double)findings->replications / fmax(1, (double)findings->events)) * fabs(theory);
-  return gap > fmax(allowed, ends) && gap > 1e-9 * fabs(sample->mean);
-}
-
-static double value_at(const des_column *column, size_t unit) {
-  return unit < column->units ? column->values[unit] : NAN;
+  return gap > fmax(allowed, ends) && gap > 1e-9 * fabs(found.mean);
 }
 
 static void compare(summarizer *s, const des_findings *findings, const des_column *column, des_estimate *estimate) {
+  const des_plan *plan = &s->experiment->plan;
   const des_findings *first = s->experiment->findings;
   const des_column *base = des_findings_column(first, column->name, &s->next_in_first);
-  des_sample differences = {0};
-  for (size_t unit = 0, partner = 0; base && unit < findings->units; unit++) {
-    while (partner < first->units && first->unit_numbers[partner] < findings->unit_numbers[unit]) partner++;
-    if (partner == first->units || first->unit_numbers[partner] != findings->unit_numbers[unit]) continue;
-    double difference = value_at(column, unit) - value_at(base, partner);
-    if (!isnan(difference)) des_sample_add(&differences, difference);
-  }
-  estimate->pairs = differences.count;
-  if (differences.count) estimate->difference = differences.mean;
-  if (!isnan(estimate->half_width)) estimate->difference_half_width = half_width(&s->difference, &differences);
+  if (!base) return;
+  des_result_interval found = des_column_difference(plan, findings, column, first, base, &s->difference);
+  estimate->pairs = found.parts;
+  estimate->difference = found.mean;
+  if (!isnan(estimate->half_width)) estimate->difference_half_width = found.half_width;
+  /* Where it was seen in neither, either could lie anywhere within its bound. */
+  if (estimate->is_unseen && found.half_width == 0) estimate->difference_half_width = estimate->half_width;
 }
 
 static des_estimate estimate(summarizer *s, const des_findings *findings, const des_column *column) {
   const des_plan *plan = &s->experiment->plan;
+  des_result_interval found = des_column_interval(plan, findings, column, &s->interval);
   des_estimate result = {.name = column->name,
-                         .mean = column->sample.mean,
+                         .mean = found.mean,
+                         .mean_of_replications = column->sample.mean,
+                         .is_pooled = des_column_is_pooled(plan, column),
+                         .is_unseen = found.is_unseen,
                          .half_width = NAN,
                          .n = column->sample.count,
                          .theory = theory_of(findings, column),
                          .difference = NAN,
                          .difference_half_width = NAN};
   if (!(plan->batches && column->unreset)) {
-    result.half_width = half_width(&s->interval, &column->sample);
-    result.disagrees = !isnan(result.theory) && disagrees(s, findings, &column->sample, result.theory);
+    result.half_width = found.half_width;
+    result.disagrees = !isnan(result.theory) && disagrees(s, findings, found, result.theory);
   }
   if (plan->compare && findings != s->experiment->findings) compare(s, findings, column, &result);
   return result;
@@ -120,7 +108,7 @@ static des_status summarize_results(summarizer *s, const des_findings *findings,
     out->results[index] = (des_summary_entry){estimate(s, findings, column), column->traits};
     if (count >= FEWEST_TO_INDEX && !des_names_add(allocator, &out->by_name, column->name, &out->results[index]))
       return DES_ERROR_MEMORY;
-    for (size_t unit = 0; unit < units; unit++) out->values[index * units + unit] = value_at(column, unit);
+    for (size_t unit = 0; unit < units; unit++) out->values[index * units + unit] = des_value_in_unit(column, unit);
     if (units) out->results[index].estimate.values = out->values + index * units;
   }
   return DES_OK;

@@ -7,22 +7,15 @@
 
 #include "core/maths.h"
 #include "core/text.h"
-#include "experiment/findings.h"
-#include "experiment/slices.h"
+#include "experiment/trend.h"
 
-enum { SLICES = DES_REPLICATION_SLICES, CUTS = 4 };
+enum { SLICES = DES_REPLICATION_SLICES, CUTS = DES_START_CUTS };
 
 /* The chance that a healthy scenario fails one of the tests below, were its slices normal. */
 #define FALSE_ALARM 0.002
 
 /* Past this correlation of neighbouring slices, the 95 % intervals of M/M/1 cover less than 93 %. */
 #define SLUGGISH 0.43
-
-typedef struct des_trend_data {
-  bool is_backlog;
-  des_sample whole, weight, correlation, slices[SLICES];
-  des_sample start_effects[CUTS]; /* the whole average less that without the first 1, 2, 4 and 8 slices */
-} des_trend_data;
 
 static void add_if_finite(des_sample *sample, double value) {
   if (isfinite(value)) des_sample_add(sample, value);
@@ -40,6 +33,7 @@ des_status des_trend_add(const des_allocator *allocator, des_column *column, con
     double average = des_series_average(series, i);
     if (isfinite(average)) {
       des_sample_add(&trend->slices[i], average);
+      des_ratio_add(&trend->all_slices, average, des_series_weight(series, i));
       total += average * des_series_weight(series, i);
       weight += des_series_weight(series, i);
     }
@@ -108,7 +102,10 @@ static bool batches_correlate(const des_column *column, double z) {
   double count = (double)column->units;
   if (column->sample.count != column->units || count < 8) return false;
   if (des_sample_error(&column->sample) <= 1e-9 * fabs(column->sample.mean)) return false;
-  double correlation = des_serial_correlation(column->values, column->units);
+  double values[DES_MAX_BATCHES];
+  if (column->units > DES_MAX_BATCHES) return false;
+  for (size_t i = 0; i < column->units; i++) values[i] = des_value_in_unit(column, i);
+  double correlation = des_serial_correlation(values, column->units);
   return correlation > fmax(0.1, z * sqrt((count - 2) / (count * count - 1)));
 }
 
@@ -121,11 +118,11 @@ static des_status check_batches(const des_experiment *experiment, const des_find
     bool is_timed = findings->pattern_length > 0; /* parts of a cycle are alike, though whole cycles need not be */
     if ((!column->unreset && batches_correlate(column, z)) ||
         (column->trend && !is_timed && is_sluggish(column->trend, experiment->plan.batches, z)))
-      des_name_list_add(&names, column->name);
+      des_list_column(&names, column);
   }
   if (!names.count) return DES_OK;
-  return des_warnings_add(
-      warnings, experiment->allocator, "correlated",
+  return des_warn_about(
+      warnings, experiment->allocator, &names, "correlated",
       "the batches of %s are short enough to be correlated, so intervals may be too narrow; use a longer duration or "
       "fewer batches",
       des_name_list_text(&names));
@@ -143,10 +140,10 @@ static des_status check_settling(const des_experiment *experiment, const des_fin
   for (size_t i = 0; i < findings->column_count; i++) {
     const des_column *column = &findings->columns[i];
     if (!column->trend) continue;
-    if (!findings->reset_itself && start_biases(column->trend, chance)) des_name_list_add(&biased, column->name);
+    if (!findings->reset_itself && start_biases(column->trend, chance)) des_list_column(&biased, column);
     /* Short runs give skewed averages, which many replications make up for. */
     if (findings->replications < 50 && column->trend->whole.squares > 0 && is_sluggish(column->trend, 0, z))
-      des_name_list_add(&sluggish, column->name);
+      des_list_column(&sluggish, column);
   }
   if (!biased.count && !sluggish.count) return DES_OK;
 
@@ -154,76 +151,44 @@ static des_status check_settling(const des_experiment *experiment, const des_fin
   for (size_t i = 0; i < findings->column_count; i++)
     if (findings->columns[i].trend && has_shared_swing(findings->columns[i].trend, t)) return DES_OK;
   if (biased.count)
-    return des_warnings_add(
-        warnings, experiment->allocator, "unsettled",
+    return des_warn_about(
+        warnings, experiment->allocator, &biased, "unsettled",
         "the run has not settled: its start still biases %s; use a longer warm-up and duration. " IF_TERMINATING,
         des_name_list_text(&biased));
-  return des_warnings_add(warnings, experiment->allocator, "unsettled",
-                          "the run is too short to have settled: %s drift%s too slowly for its length, so intervals "
-                          "may miss; use a longer duration. " IF_TERMINATING,
-                          des_name_list_text(&sluggish), sluggish.count == 1 ? "s" : "");
+  return des_warn_about(warnings, experiment->allocator, &sluggish, "unsettled",
+                        "the run is too short to have settled: %s drift%s too slowly for its length, so intervals "
+                        "may miss; use a longer duration. " IF_TERMINATING,
+                        des_name_list_text(&sluggish), sluggish.count == 1 ? "s" : "");
 }
 
-/* Another result of the object that has this one. An object's results stand close together. */
-static const des_column *sibling(const des_findings *findings, size_t index, const char *measure) {
-  enum { REACH = 256 };
-  const char *name = findings->columns[index].name, *dot = strrchr(name, '.');
-  size_t stem = dot ? (size_t)(dot + 1 - name) : 0;
-  for (size_t i = index > REACH ? index - REACH : 0; i < findings->column_count && i < index + REACH; i++) {
-    const des_column *other = &findings->columns[i];
-    if (other->trend && strncmp(other->name, name, stem) == 0 && strcmp(other->name + stem, measure) == 0) return other;
-  }
-  return NULL;
+double des_trend_skewness(const des_column *column) {
+  return column->trend && column->trend->all_slices.count ? des_ratio_skewness(&column->trend->all_slices) : 0;
 }
 
-/* One period need not settle, but its `wait` counts only the waits that ended. */
-static des_status check_unserved(const des_experiment *experiment, const des_findings *findings,
-                                 des_warnings *warnings) {
-  des_name_list names = {0};
-  double first_left = 0, first_counted = 0;
-  for (size_t i = 0; i < findings->column_count; i++) {
-    const des_trend_data *line = findings->columns[i].trend;
-    if (!line || !line->is_backlog) continue;
-    double left = line->slices[SLICES - 1].mean;
-    const des_column *wait = left >= 10 ? sibling(findings, i, "wait") : NULL;
-    if (!wait || !wait->sample.count || left <= wait->trend->weight.mean) continue;
-    bool is_stock = !sibling(findings, i, "utilization") && left <= 1.25 * line->whole.mean; /* a queue kept full */
-    if (is_stock) continue;
-    if (!names.count) {
-      first_left = left;
-      first_counted = wait->trend->weight.mean;
-    }
-    des_name_list_add(&names, wait->name);
-  }
-  if (!names.count) return DES_OK;
-  return des_warnings_add(
-      warnings, experiment->allocator, "unserved",
-      "%s leave%s out most arrivals, which were still waiting: %s covers about %s in a replication, and about %s "
-      "were in line near the end. Check the load and the units of time, or end the arrivals and run until the line "
-      "is empty",
-      des_name_list_text(&names), names.count == 1 ? "s" : "", names.count == 1 ? "it" : "the first",
-      des_number(round(first_counted)).text, des_number(round(first_left)).text);
+bool des_is_one_period(const des_experiment *experiment, const des_findings *findings) {
+  const des_plan *plan = &experiment->plan;
+  return plan->terminating || plan->drain || findings->ended_itself ||
+         findings->pattern_length > (plan->duration - findings->warmup) / 4;
 }
 
 des_status des_check_trends(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings) {
   double span = experiment->plan.duration - findings->warmup;
-  bool is_one_period = experiment->plan.terminating || findings->ended_itself || findings->pattern_length > span / 4;
+  bool is_one_period = des_is_one_period(experiment, findings);
   des_name_list growing = {0};
   double longest = 0;
   for (size_t i = 0; !is_one_period && i < findings->column_count; i++) {
     const des_trend_data *trend = findings->columns[i].trend;
     bool is_known_stable = findings->columns[i].theory >= 0 && !findings->stations_changed;
     if (!trend || is_known_stable || !grows(trend, findings->warmup, span)) continue;
-    des_name_list_add(&growing, findings->columns[i].name);
+    des_list_column(&growing, &findings->columns[i]);
     longest = fmax(longest, trend->slices[SLICES - 1].mean);
   }
   if (growing.count)
-    return des_warnings_add(
-        warnings, experiment->allocator, "growing",
-        "%s grow%s without bound as far as this run shows, to about %s by its end: work arrives "
-        "faster than it is served, or the run is far too short. The averages depend on the duration",
-        des_name_list_text(&growing), growing.count == 1 ? "s" : "", des_number(round(longest)).text);
+    return des_warn_about(warnings, experiment->allocator, &growing, "growing",
+                          "%s grow%s without bound as far as this run shows, to about %s by its end: work arrives "
+                          "faster than it is served, or the run is far too short. The averages depend on the duration",
+                          des_name_list_text(&growing), growing.count == 1 ? "s" : "", des_number(round(longest)).text);
   if (experiment->plan.batches) return check_batches(experiment, findings, warnings);
-  if (is_one_period) return check_unserved(experiment, findings, warnings);
+  if (is_one_period) return experiment->plan.legacy ? des_legacy_unserved(experiment, findings, warnings) : DES_OK;
   return findings->pattern_length > 0 ? DES_OK : check_settling(experiment, findings, warnings);
 }

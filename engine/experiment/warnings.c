@@ -72,9 +72,26 @@ void des_warnings_free(des_warnings *list, const des_allocator *allocator) {
   des_free(allocator, list->items);
 }
 
-void des_name_list_add(des_name_list *list, const char *name) {
-  if (list->count < DES_COUNT(list->names)) list->names[list->count] = name;
+des_status des_warnings_mark(des_warnings *list, const des_name_list *names, des_status added) {
+  if (added == DES_OK) list->items[list->count - 1].is_asked_for = names->asked_for > 0;
+  return added;
+}
+
+void des_warnings_lead_with_asked(des_warnings *list, size_t first) {
+  for (size_t i = first; i < list->count; i++) {
+    des_kept_warning warning = list->items[i];
+    if (!warning.is_asked_for) continue;
+    memmove(list->items + first + 1, list->items + first, (i - first) * sizeof warning);
+    list->items[first++] = warning;
+  }
+}
+
+void des_name_list_add(des_name_list *list, const char *name, bool is_asked_for) {
+  size_t place = is_asked_for ? list->asked_for++ : list->count, room = DES_COUNT(list->names);
   list->count++;
+  if (place >= room) return;
+  memmove(list->names + place + 1, list->names + place, (room - 1 - place) * sizeof name);
+  list->names[place] = name;
 }
 
 const char *des_name_list_text(des_name_list *list) {

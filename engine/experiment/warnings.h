@@ -11,6 +11,7 @@ typedef struct des_kept_warning {
   const char *kind;
   char *text;
   bool early;
+  bool is_asked_for; /* it is about a result that the user asked to see */
   /* For one that came from simulations: */
   uint64_t key, replications, first_replication;
 } des_kept_warning;
@@ -38,10 +39,17 @@ void des_warnings_free(des_warnings *list, const des_allocator *allocator);
 /* Names for a sentence: "a", "a and b", "a, b, c and 4 more". Start with a zeroed one. */
 typedef struct des_name_list {
   const char *names[3];
-  size_t count;
+  size_t count, asked_for; /* those that the user asked for come first */
   char text[400];
 } des_name_list;
-void des_name_list_add(des_name_list *list, const char *name);
+/* Adds a warning about these results. */
+#define des_warn_about(warnings, allocator, names, ...)                                                                \
+  des_warnings_mark(warnings, names, des_warnings_add(warnings, allocator, __VA_ARGS__))
+des_status des_warnings_mark(des_warnings *list, const des_name_list *names, des_status added);
+/* Of those from `first` on, puts the ones about results that were asked for before the rest. */
+void des_warnings_lead_with_asked(des_warnings *list, size_t first);
+
+void des_name_list_add(des_name_list *list, const char *name, bool is_asked_for);
 const char *des_name_list_text(des_name_list *list);
 
 #endif

@@ -250,7 +250,7 @@ void *des_request_item(const des_request *request) {
 static void report(const des_object *object, des_report *report) {
   const des_queue *queue = (const des_queue *)object;
   des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, object, &queue->length);
-  des_report_value(report, "max_length", DES_MEASURE_EXTREME | DES_IS_DETAIL, queue->length.max);
+  des_report_value(report, "max_length", DES_MEASURE_EXTREME | DES_IS_WHOLE | DES_IS_DETAIL, queue->length.max);
   des_report_average(report, "wait", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, queue->total_wait, (double)queue->waits);
   des_report_series(report, "length", &queue->length, NULL);
 }

@@ -13,7 +13,7 @@ struct des_counter {
 
 static void report_counter(const des_object *object, des_report *report) {
   double count = (double)((const des_counter *)object)->count;
-  des_report_value(report, "count", DES_MEASURE_COUNT | DES_IS_DETAIL, count);
+  des_report_value(report, "count", DES_MEASURE_COUNT | DES_IS_DETAIL | DES_IS_INCIDENT, count);
   des_report_average(report, "rate", DES_MEASURE_RATE, count, des_observed_time(object));
 }
 

@@ -46,7 +46,7 @@ void des_report_quantiles(des_report *report, const char *prefix, const des_quan
   for (size_t i = 0; i < list->count; i++) {
     char measure[64];
     snprintf(measure, sizeof measure, "%sp%s", prefix, list->entries[i].percent.text);
-    des_report_value(report, measure, DES_MEASURE_QUANTILE | (*prefix ? DES_IS_TIME : 0),
-                     des_sketch_quantile(sketch, list->entries[i].q));
+    des_report_quantile(report, measure, *prefix ? DES_IS_TIME : 0, sketch, list->entries[i].q,
+                        des_sketch_quantile(sketch, list->entries[i].q));
   }
 }

@@ -89,6 +89,57 @@ bool des_sketch_next_bucket(const des_sketch *sketch, size_t *cursor, des_bin *b
   return false;
 }
 
+des_status des_sketch_add_bucket(const des_allocator *allocator, des_sketch *sketch, bool is_negative, int64_t key,
+                                 uint64_t count) {
+  if (key < LOWEST_KEY || key >= KEY_END || count > UINT64_MAX - sketch->count) return DES_ERROR_ARGUMENT;
+  des_sketch_side *side = is_negative ? &sketch->negative : &sketch->positive;
+  if ((key < side->first || key >= side->first + side->size) && !widen(allocator, side, (int32_t)key))
+    return DES_ERROR_MEMORY;
+  side->counts[key - side->first] += count;
+  sketch->count += count;
+  return DES_OK;
+}
+
+/* A bucket that towers over its neighbours holds ties, which may lie anywhere in it. In any other the values lie nearly
+ * evenly, and the error follows from the slope. */
+static double doubt_within(const des_sketch *sketch, size_t place, double share) {
+  des_bin bucket = bucket_at(sketch, place);
+  double own = (double)bucket.count, width = bucket.to - bucket.from;
+  double before = place ? (double)count_at(sketch, place - 1) : 0;
+  double after = place + 1 < place_count(sketch) ? (double)count_at(sketch, place + 1) : 0;
+  if (own > 1.5 * fmax(before, after) + 3 * sqrt(own)) return width * fmax(share, 1 - share);
+  return width * fmin(1, fabs(after - before) / (8 * own));
+}
+
+des_sketch_cut des_sketch_cut_at(const des_sketch *sketch, double q) {
+  double rank = fmax(0.5, q * (double)sketch->count * (1 - 2 * DBL_EPSILON)), before = 0;
+  size_t place = 0;
+  while (place + 1 < place_count(sketch) && rank > before + (double)count_at(sketch, place))
+    before += (double)count_at(sketch, place++);
+  int32_t past_zero = (int32_t)place - sketch->negative.size;
+  double share = (rank - before) / (double)count_at(sketch, place);
+  return (des_sketch_cut){.sign = (past_zero > 0) - (past_zero < 0),
+                          .key = past_zero < 0 ? sketch->negative.first - past_zero - 1
+                                               : sketch->positive.first + past_zero - 1,
+                          .share = share,
+                          .doubt = doubt_within(sketch, place, share)};
+}
+
+/* Of the values on one side whose magnitude is below the key's, and a share of those at it. */
+static double count_within(const des_sketch_side *side, int32_t key, double share) {
+  uint64_t count = 0;
+  for (int32_t i = 0; i < side->size && side->first + i < key; i++) count += side->counts[i];
+  bool has_key = key >= side->first && key < side->first + side->size;
+  return (double)count + (has_key ? share * (double)side->counts[key - side->first] : 0);
+}
+
+double des_sketch_count_before(const des_sketch *sketch, des_sketch_cut cut) {
+  double negatives = count_within(&sketch->negative, KEY_END, 0);
+  if (cut.sign < 0) return negatives - count_within(&sketch->negative, cut.key, 1 - cut.share);
+  if (cut.sign == 0) return negatives + cut.share * (double)sketch->zeros;
+  return negatives + (double)sketch->zeros + count_within(&sketch->positive, cut.key, cut.share);
+}
+
 static des_sketch_side cleared(des_sketch_side side) {
   if (side.size) memset(side.counts, 0, (size_t)side.size * sizeof *side.counts);
   return side;

@@ -62,6 +62,24 @@ double des_sketch_quantile(const des_sketch *sketch, double q);
  * Edges are cut to the least and greatest value, and from == to where a bucket's values are known exactly. */
 bool des_sketch_next_bucket(const des_sketch *sketch, size_t *cursor, des_bin *bucket);
 
+/* For merging sketches: adds to one bucket, and to `count`, but leaves `min`, `max` and `bits_seen` to the caller. It
+ * fails, changing nothing, for a key that no bucket has or when memory runs out. */
+des_status des_sketch_add_bucket(const des_allocator *allocator, des_sketch *sketch, bool is_negative, int64_t key,
+                                 uint64_t count);
+
+/* Where a rank falls: a bucket, and the share of its values that come at or before the rank. */
+typedef struct des_sketch_cut {
+  int sign;
+  int32_t key;
+  double share;
+  double doubt; /* how far the quantile there may be off, for not knowing how the bucket's values lie */
+} des_sketch_cut;
+
+/* The sketch must not be empty. */
+des_sketch_cut des_sketch_cut_at(const des_sketch *sketch, double q);
+/* How many values come before a cut, which may be another sketch's. */
+double des_sketch_count_before(const des_sketch *sketch, des_sketch_cut cut);
+
 /* Clearing keeps the memory. Freeing leaves an empty sketch. */
 void des_sketch_clear(des_sketch *sketch);
 void des_sketch_free(const des_allocator *allocator, des_sketch *sketch);

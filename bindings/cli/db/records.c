@@ -1,6 +1,7 @@
 #include "cli/db/records.h"
 
 #include "cli/text/text.h"
+#include "experiment/facts.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,16 +24,20 @@ void job_write(database *db, int64_t scenario, const des_job *job, const des_out
   static const char add_job[] =
       "INSERT INTO jobs (scenario, kind, replication, duration, warmup, events, measures, remainder)"
       " VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING";
-  static const char add_measure[] = "INSERT INTO measures VALUES (?, ?, nullif(?, 0), ?, ?)";
+  static const char add_measure[] = "INSERT INTO measures VALUES (?, ?, nullif(?, 0), ?, ?, ?)";
   database_run(db, database_query(db, add_job, "itirriib", scenario, job_kinds[job->kind], (int64_t)job->replication,
                                   job->duration, job->warmup, (int64_t)outcome->events, (int64_t)outcome->row_count,
                                   outcome->remainder, outcome->remainder_size));
   if (db->error || sqlite3_changes(db->handle) == 0) return;
   int64_t id = sqlite3_last_insert_rowid(db->handle);
+  des_facts_reader reader = des_outcome_facts(outcome);
   for (size_t i = 0; i < outcome->row_count; i++) {
     const des_row *row = &outcome->rows[i];
-    database_run(
-        db, database_query(db, add_measure, "iiitr", id, (int64_t)i + 1, (int64_t)row->batch, row->name, row->value));
+    des_row_facts facts;
+    /* The remainder has the weight too, and is what is read back. The column is for users' own queries. */
+    double weight = des_read_facts(&reader, &facts) && des_is_weighted(facts.traits) ? facts.weight : NAN;
+    database_run(db, database_query(db, add_measure, "iiitrr", id, (int64_t)i + 1, (int64_t)row->batch, row->name,
+                                    row->value, weight));
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "cli/db/records.h"
 #include "cli/db/schema.h"
+#include "cli/run/setup.h"
 #include "cli/run/supervisor.h"
 #include "cli/text/console.h"
 #include "experiment/experiment.h"
@@ -124,6 +125,7 @@ static void plan_study(replay *stored, const options *chosen) {
   open_experiment(stored, column_text(row, 0));
   add_scenarios(stored);
   des_plan plan = read_plan(stored, &chosen->plan);
+  if (!plan.legacy) setup_interests(chosen, stored->experiment);
   if (!db->error) check_experiment(stored, des_experiment_adopt_plan(stored->experiment, &plan));
   if (!db->error && des_experiment_scenario_count(stored->experiment) != stored->scenario_count)
     database_fail(db, SQLITE_CORRUPT, "study %" PRId64 " has lost some of its parameters", stored->study);
@@ -196,6 +198,8 @@ exit_status study_replay(const options *chosen, des_experiment **experiment) {
     if (follows_rule(&stored) && supervisor_stop_reason() == STOP_NONE && goes_beyond_rule(&stored))
       replay_without_rule(&stored, chosen);
     tell_left_out(&stored);
+    if (!db->error && stored.experiment->plan.legacy)
+      console_say("release 0.1.0 stored this study, so its figures are means of replications; a new run pools them");
     database_end(db);
     status = database_explain(db);
   }

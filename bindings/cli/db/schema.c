@@ -46,6 +46,15 @@ static const char *const steps[] = {
     "  FROM scenarios JOIN jobs ON scenario = scenarios.id JOIN measures ON job = jobs.id;\n",
 
     "ALTER TABLE studies ADD COLUMN terminating INTEGER;\n"
+    "ALTER TABLE studies ADD COLUMN drain INTEGER NOT NULL DEFAULT 0;\n"
+    "ALTER TABLE studies ADD COLUMN unpooled INTEGER;\n"
+    "ALTER TABLE studies ADD COLUMN legacy INTEGER;\n"
+    "UPDATE studies SET unpooled = 1, legacy = 1;\n"
+    "ALTER TABLE measures ADD COLUMN weight REAL;\n"
+    "DROP VIEW results;\n"
+    "CREATE VIEW results AS\n"
+    "  SELECT study, scenario, label, replication, batch, result, value, weight\n"
+    "  FROM scenarios JOIN jobs ON scenario = scenarios.id JOIN measures ON job = jobs.id;\n"
     /* Release 0.1.0 stored a model's own `warmup = "auto"` as 0. Only its pilot runs give it away. */
     "UPDATE studies SET warmup = NULL WHERE warmup = 0 AND command NOT GLOB '* -w*' AND command NOT GLOB '* "
     "--warmup*'\n"

@@ -2,19 +2,12 @@
 
 #include "cli/text/console.h"
 
-#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
-bool name_matches(const char *pattern, const char *name) {
-  size_t length = strlen(pattern);
-  bool result_or_object = strncmp(pattern, name, length) == 0 && (name[length] == '\0' || name[length] == '.');
-  return result_or_object || (strchr(pattern, '*') && fnmatch(pattern, name, 0) == 0);
-}
-
 static bool matches_any(const char *pattern, const text_list *names) {
   for (size_t i = 0; i < names->count; i++)
-    if (name_matches(pattern, names->items[i])) return true;
+    if (des_name_matches(pattern, names->items[i])) return true;
   return false;
 }
 
@@ -65,7 +58,7 @@ static void keep_chosen(name_set *all, const text_list *patterns) {
     const char *pattern = patterns->items[i];
     if (!matches_any(pattern, &all->names)) console_say("warning: --show: no result \"%s\" was observed", pattern);
     for (size_t j = 0; j < all->names.count; j++)
-      if (name_matches(pattern, all->names.items[j])) add_once(&chosen, all->names.items[j]);
+      if (des_name_matches(pattern, all->names.items[j])) add_once(&chosen, all->names.items[j]);
   }
   if (!chosen.names.count) return;
   list_free(&all->names);

@@ -5,6 +5,7 @@
 #include "cli/options/options.h"
 #include "cli/output/labels.h"
 #include "experiment/experiment.h"
+#include "experiment/pattern.h"
 #include "experiment/summary.h"
 
 typedef struct shown_result {
@@ -28,9 +29,6 @@ typedef struct results {
 /* False, having said why, if there is no memory for a summary. Free the results either way. */
 bool results_gather(results *found, const options *chosen, des_experiment *experiment);
 void results_free(results *found);
-
-/* Whether the pattern is the name, the name of its object, or a wildcard that fits. */
-bool name_matches(const char *pattern, const char *name);
 
 /* False, having said why, if --show names what is not among `names`. A wildcard may match what is made later. */
 bool results_can_show(const text_list *patterns, const text_list *names);

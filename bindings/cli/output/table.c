@@ -114,7 +114,7 @@ static void add_interval(columns *table, double mean, double half_width, const c
 
 static void add_estimate(view *v, columns *table, size_t scenario, size_t result, bool with_theory) {
   const des_estimate *estimate = results_estimate(v->found, scenario, result);
-  bool missing = estimate && estimate->n < sample_size(results_scenario(v->found, scenario));
+  bool missing = estimate && !estimate->is_pooled && estimate->n < sample_size(results_scenario(v->found, scenario));
   v->marked_missing |= missing;
   add_interval(table, estimate ? estimate->mean : NAN, estimate ? estimate->half_width : NAN, missing ? " ?" : "");
   if (!with_theory) return;

@@ -22,7 +22,8 @@ uint64_t recorded_replication(const des_plan *plan) { return plan->replication ?
 
 bool plot_is_named(const char *pattern, const char *name) {
   size_t length = strlen(name);
-  return name_matches(pattern, name) || (strncmp(pattern, name, length) == 0 && strcmp(pattern + length, ".mean") == 0);
+  return des_name_matches(pattern, name) ||
+         (strncmp(pattern, name, length) == 0 && strcmp(pattern + length, ".mean") == 0);
 }
 
 static bool is_shown(const pass *self, const char *object) {
@@ -61,7 +62,8 @@ static void find_shown_results(pass *self, size_t scenario) {
   const des_estimate *estimate;
   for (size_t i = 0; (estimate = des_summary_result(self->summary, scenario, i)); i++)
     for (size_t j = 0; j < patterns->count; j++)
-      if (name_matches(patterns->items[j], estimate->name)) list_take(&self->shown_results, text_copy(estimate->name));
+      if (des_name_matches(patterns->items[j], estimate->name))
+        list_take(&self->shown_results, text_copy(estimate->name));
 }
 
 /* The plotted scenarios are spread evenly, from the first to the last. */

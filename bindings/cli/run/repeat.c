@@ -47,6 +47,7 @@ char *repeat_job(const options *chosen, const des_scenarios *scenarios, const de
   if (DES_PLAN_GIVES(given, duration)) fprintf(out, " -d %s", des_number_exact(job->duration).text);
   if (DES_PLAN_GIVES(given, warmup)) fprintf(out, " -w %s", des_number_exact(job->warmup).text);
   if (DES_PLAN_GIVES(given, seed)) fprintf(out, " -s %" PRIu64, job->seed);
+  if (given->drain) fputs(" --drain", out);
   put_count(out, "--batches", job->batches);
   put_limits(out, chosen);
   fprintf(out, " --replication %" PRIu64 " --trace", job->replication);

@@ -20,8 +20,14 @@ des_model *setup_model(const options *chosen) {
   return model;
 }
 
+void setup_interests(const options *chosen, des_experiment *experiment) {
+  for (size_t i = 0; i < chosen->show.count; i++)
+    allocated(des_experiment_ask_for(experiment, chosen->show.items[i]) == DES_OK ? experiment : NULL);
+}
+
 des_status setup_experiment(const options *chosen, des_model *model, des_experiment **experiment) {
   allocated(des_experiment_new(model, experiment) == DES_OK ? *experiment : NULL);
+  setup_interests(chosen, *experiment);
   des_status status = chosen->scenarios ? des_experiment_read_rows(*experiment, chosen->scenarios) : DES_OK;
   for (size_t i = 0; status == DES_OK && i < chosen->params.count; i++)
     status = des_experiment_vary(*experiment, chosen->params.items[i]);

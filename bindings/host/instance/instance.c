@@ -23,6 +23,7 @@ des_status des_instance_new(const des_model *model, des_instance **instance) {
   made->replication = 1;
   made->duration = model->duration;
   made->warmup = model->warmup;
+  made->drains = model->drains;
   *instance = made;
   return DES_OK;
 }
@@ -163,6 +164,12 @@ des_status des_instance_set_warmup(des_instance *instance, double warmup) {
   return DES_OK;
 }
 
+des_status des_instance_set_drain(des_instance *instance, bool drain) {
+  DES_TRY(check_unstarted(instance, "draining"));
+  instance->drains = drain;
+  return DES_OK;
+}
+
 /* A fixed seed would make all replications alike, and the clock would make them unrepeatable. */
 static int keep_random_seed(lua_State *L) {
   lua_pushvalue(L, lua_upvalueindex(1));
@@ -235,6 +242,7 @@ static int run_setup(lua_State *L) {
   lua_pushvalue(L, -1);
   instance->sim_reference = luaL_ref(L, LUA_REGISTRYINDEX);
   instance->state.sim = sim;
+  sim->unit = instance->state.model->unit;
   if (instance->recording && des_recorder_attach(sim, instance->recording) != DES_OK) des_state_raise_memory(L);
   instance->is_started = true;
   instance->is_warm = instance->warmup == 0;

@@ -9,6 +9,7 @@ struct des_instance {
   des_params params;
   uint64_t seed, replication;
   double duration, warmup;
+  bool drains;
 
   int model_reference, params_reference, sim_reference;
   bool has_run_file, is_started, is_warm, has_ended, is_quiet;

@@ -16,9 +16,12 @@ static void read_declaration(lua_State *L, int index, des_model *model) {
   if (lua_getfield(L, index, "name") == LUA_TSTRING &&
       !(model->name = des_duplicate_text(&model->allocator, lua_tostring(L, -1))))
     des_state_raise_memory(L);
-  if (lua_getfield(L, index, "duration") == LUA_TNUMBER) model->duration = lua_tonumber(L, -1);
-  if (lua_getfield(L, index, "warmup") == LUA_TNUMBER) model->warmup = lua_tonumber(L, -1);
-  model->has_auto_warmup = lua_type(L, -1) == LUA_TSTRING;
+  des_lua_model_times times = des_lua_read_times(L, index);
+  model->unit = times.unit;
+  model->duration = times.duration;
+  model->has_auto_warmup = isnan(times.warmup);
+  model->warmup = model->has_auto_warmup ? 0 : times.warmup;
+  model->drains = lua_getfield(L, index, "drain") != LUA_TNIL && lua_toboolean(L, -1);
   if (lua_getfield(L, index, "replications") == LUA_TNUMBER) model->replications = (uint64_t)lua_tointeger(L, -1);
   if (lua_getfield(L, index, "seed") == LUA_TNUMBER) model->seed = (uint64_t)lua_tointeger(L, -1);
   model->has_theory = lua_getfield(L, index, "theory") != LUA_TNIL;

@@ -53,7 +53,8 @@ struct des_model {
   char *path, *name;
   char *root; /* the sandbox's folder, resolved */
   double loading_began;
-  bool is_loaded, is_script, has_theory, has_auto_warmup, is_terminating;
+  bool is_loaded, is_script, has_theory, has_auto_warmup, is_terminating, drains;
+  const struct des_unit *unit;
   int exit_status;
   double duration, warmup;
   uint64_t replications, seed;

@@ -2,7 +2,7 @@
 #ifndef DES_HOST_RUNNER_JOB_H
 #define DES_HOST_RUNNER_JOB_H
 
-#include "experiment/outcome.h"
+#include "experiment/facts.h"
 #include "experiment/warnings.h"
 #include "host/internal.h"
 #include "host/runner/runner.h"
@@ -13,7 +13,8 @@ typedef struct des_job_run {
   des_job_watch *watch;
   const des_allocator *allocator;
   des_instance *instance;
-  des_writer rows, facts, notes;
+  des_writer rows, notes;
+  des_facts_writer facts;
   uint64_t warning_keys[DES_MOST_WARNINGS + 1];
   size_t warning_count;
 } des_job_run;

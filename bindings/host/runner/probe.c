@@ -18,13 +18,7 @@ static des_status note_value(const char *name, double value, void *context) {
 
 static des_status note_name(const des_measure *measure, void *to) { return note_value(measure->name, 0, to); }
 
-/* Result functions may well fail at time 0. They are not called while a report seems to be open already. */
-static des_status note_names(des_sim *sim, void *to) {
-  sim->reports_open++;
-  des_status status = des_measures(sim, false, note_name, to);
-  sim->reports_open--;
-  return status;
-}
+static des_status note_names(des_sim *sim, void *to) { return des_own_measures(sim, note_name, to); }
 
 /* Turns the model's own error into a note. */
 static des_status forgive(des_job_run *run, des_status status, des_note_kind kind) {

@@ -22,7 +22,8 @@ des_status des_experiment_new_with(des_model *model, des_allocator allocator, de
                                       .seed = model->seed,
                                       .duration = model->duration,
                                       .warmup = model->has_auto_warmup ? NAN : model->warmup,
-                                      .terminating = model->is_terminating}};
+                                      .terminating = model->is_terminating,
+                                      .drain = model->drains}};
   /* Traces of several replications at once would be shuffled together. */
   des_runner runner = {.run = des_run_order, .context = model, .one_at_a_time = model->trace != NULL};
   return des_experiment_open(&outline, runner, allocator, made);
@@ -46,6 +47,7 @@ des_status des_instance_for_order(const des_model *model, const des_job_order *o
   DES_TRY(des_instance_set_seed(*instance, order->job.seed));
   DES_TRY(des_instance_set_replication(*instance, order->job.replication));
   DES_TRY(des_instance_set_duration(*instance, order->job.duration));
+  DES_TRY(des_instance_set_drain(*instance, order->drain));
   return des_instance_set_warmup(*instance, order->job.warmup);
 }
 
@@ -82,7 +84,8 @@ void des_job_note_fingerprint(des_job_run *run) {
 }
 
 static des_status make_outcome(des_job_run *run, des_status status, const des_outcome **outcome) {
-  des_note_facts(&run->notes, &run->facts);
+  if (run->facts.bytes.size || run->facts.bytes.failed)
+    des_write_long_note(&run->notes, DES_NOTE_FACTS, &run->facts.bytes);
   if (!run->instance || run->notes.failed) return DES_ERROR_MEMORY;
   const des_sim *sim = des_instance_sim(run->instance);
   des_outcome parts = {.status = status, .events = sim ? des_event_count(sim) : 0};
@@ -102,13 +105,13 @@ static des_status make_outcome(des_job_run *run, des_status status, const des_ou
 des_status des_run_order(void *model, const des_job_order *order, des_job_watch *watch, const des_allocator *allocator,
                          const des_outcome **outcome) {
   des_writer empty = {.allocator = allocator};
-  des_job_run run = {model, order, watch, allocator, .rows = empty, .facts = empty, .notes = empty};
+  des_job_run run = {model, order, watch, allocator, .rows = empty, .facts.bytes = empty, .notes = empty};
   des_status status = des_job_renew_instance(&run);
   if (status == DES_OK) status = order->job.kind == DES_JOB_PROBE ? des_job_probe(&run) : des_job_simulate(&run);
   status = make_outcome(&run, status, outcome);
   des_instance_free(run.instance);
   des_free(allocator, run.rows.bytes);
-  des_free(allocator, run.facts.bytes);
+  des_free(allocator, run.facts.bytes.bytes);
   des_free(allocator, run.notes.bytes);
   return status;
 }

@@ -23,8 +23,12 @@ int des_lua_sim_run(lua_State *L);
 int des_lua_sim_step(lua_State *L);
 int des_lua_sim_stop(lua_State *L);
 
+/* time.c */
+int des_lua_sim_time(lua_State *L);
+
 /* results.c */
 int des_lua_sim_result(lua_State *L);
+int des_lua_sim_ratio(lua_State *L);
 int des_lua_sim_results(lua_State *L);
 int des_lua_sim_reset_statistics(lua_State *L);
 int des_lua_sim_on_reset(lua_State *L);

@@ -3,22 +3,27 @@
 #include <math.h>
 
 #include "core/checkpoint.h"
+#include "core/report.h"
 #include "lua/core/fields.h"
 #include "lua/core/methods.h"
 #include "lua/core/sim.h"
 
 typedef struct result_call {
   const void *anchor;
-  double *value;
+  double *value, *denominator; /* the second for a ratio */
 } result_call;
 
-static int call_result(lua_State *L) {
+/* Leaves the result's name at 4, the line that defined it at 5, and what its function returns above them. */
+static const result_call *call_function(lua_State *L, int returns) {
   const result_call *call = lua_touserdata(L, 2);
   des_lua_push_anchored(L, call->anchor);
-  lua_rawgeti(L, 3, 1);
-  lua_rawgeti(L, 3, 2);
-  lua_rawgeti(L, 3, 3);
-  lua_call(L, 0, 1);
+  for (int i = 1; i <= 3; i++) lua_rawgeti(L, 3, i);
+  lua_call(L, 0, returns);
+  return call;
+}
+
+static int call_result(lua_State *L) {
+  const result_call *call = call_function(L, 1);
   if (lua_isnil(L, -1)) return 0;
   if (lua_type(L, -1) != LUA_TNUMBER || isinf(lua_tonumber(L, -1)))
     return luaL_error(L, "%s: result: \"%s\" must be a finite number, or nil if there is nothing to report, but is %s",
@@ -27,8 +32,30 @@ static int call_result(lua_State *L) {
   return 0;
 }
 
+static bool is_finite_number(lua_State *L, int index) {
+  return lua_type(L, index) == LUA_TNUMBER && isfinite(lua_tonumber(L, index));
+}
+
+static int call_ratio(lua_State *L) {
+  const result_call *call = call_function(L, 2);
+  if (lua_isnil(L, -2) && lua_isnil(L, -1)) return 0;
+  if (!is_finite_number(L, -2) || !is_finite_number(L, -1) || lua_tonumber(L, -1) < 0)
+    return luaL_error(L,
+                      "%s: ratio: \"%s\" must return a numerator and a denominator of 0 or more, as in `return cost, "
+                      "patients`, but returns %s and %s",
+                      lua_tostring(L, 5), lua_tostring(L, 4), des_lua_describe(L, -2).text,
+                      des_lua_describe(L, -1).text);
+  *call->value = lua_tonumber(L, -2);
+  *call->denominator = lua_tonumber(L, -1);
+  return 0;
+}
+
+static des_status compute_ratio(des_sim *engine, void *context, double *numerator, double *denominator) {
+  return des_lua_protect(engine, call_ratio, &(result_call){context, numerator, denominator});
+}
+
 static des_status compute_result(des_sim *engine, void *context, double *value) {
-  return des_lua_protect(engine, call_result, &(result_call){context, value});
+  return des_lua_protect(engine, call_result, &(result_call){context, value, NULL});
 }
 
 /* Anchors the table on top of the stack under its own address. */
@@ -45,10 +72,10 @@ static void try_anchored(lua_State *L, const des_lua_sim *sim, const char *call,
   des_lua_raise(L, &sim->object, call, status);
 }
 
-int des_lua_sim_result(lua_State *L) {
-  des_lua_sim *sim = des_lua_self_sim(L, "result");
-  const char *name = des_lua_name(L, 2, "result");
-  des_lua_check_function(L, 3, "result", "the second argument");
+static int define(lua_State *L, const char *call, bool is_ratio) {
+  des_lua_sim *sim = des_lua_self_sim(L, call);
+  const char *name = des_lua_name(L, 2, call);
+  des_lua_check_function(L, 3, call, "the second argument");
   if (!name) return 0;
   des_lua_push_anchored(L, &des_lua_result_functions);
   if (lua_isnil(L, -1)) lua_newtable(L);
@@ -63,26 +90,19 @@ int des_lua_sim_result(lua_State *L) {
   lua_pushvalue(L, 3);
   lua_rawseti(L, -2, 3);
   void *anchor = anchor_table(L);
-  try_anchored(L, sim, "result", anchor, des_define_result(sim->object.engine, name, compute_result, anchor));
+  des_sim *engine = sim->object.engine;
+  try_anchored(L, sim, call, anchor,
+               is_ratio ? des_define_ratio(engine, name, compute_ratio, anchor)
+                        : des_define_result(engine, name, compute_result, anchor));
   return 0;
 }
 
-typedef struct named_value {
-  const char *name;
-  double value;
-} named_value;
-
-static bool is_count(const char *name) {
-  static const char *const measures[] = {".count", ".max_length", ".lost", ".reneged", ".balked"};
-  const char *measure = strrchr(name, '.');
-  for (size_t i = 0; measure && i < DES_COUNT(measures); i++)
-    if (strcmp(measure, measures[i]) == 0) return true;
-  return false;
-}
+int des_lua_sim_result(lua_State *L) { return define(L, "result", false); }
+int des_lua_sim_ratio(lua_State *L) { return define(L, "ratio", true); }
 
 static int store_result(lua_State *L) {
-  const named_value *result = lua_touserdata(L, 2);
-  if (is_count(result->name))
+  const des_measure *result = lua_touserdata(L, 2);
+  if (des_kind_of(result->traits) == DES_MEASURE_COUNT || result->traits & DES_IS_WHOLE)
     des_lua_push_count(L, result->value);
   else
     lua_pushnumber(L, result->value);
@@ -90,9 +110,9 @@ static int store_result(lua_State *L) {
   return 0;
 }
 
-static des_status list_result(const char *name, double value, void *engine) {
+static des_status list_result(const des_measure *measure, void *engine) {
   DES_TRY(des_poll_during_work(engine, 1));
-  return des_lua_protect_with(engine, store_result, &(named_value){name, value}, 2);
+  return isnan(measure->value) ? DES_OK : des_lua_protect_with(engine, store_result, (void *)measure, 2);
 }
 
 int des_lua_sim_results(lua_State *L) {
@@ -100,7 +120,7 @@ int des_lua_sim_results(lua_State *L) {
   lua_settop(L, 1);
   lua_newtable(L);
   lua_State *outer = des_lua_enter(sim, L);
-  des_status status = des_results(sim->object.engine, list_result, sim->object.engine);
+  des_status status = des_measures(sim->object.engine, false, list_result, sim->object.engine);
   des_lua_leave(sim, outer);
   des_lua_try(L, &sim->object, "results", status);
   return 1;

@@ -6,6 +6,7 @@
 #include "lua/core/methods.h"
 #include "lua/core/random.h"
 #include "lua/core/statistics.h"
+#include "lua/core/time.h"
 #include "lua/module.h"
 
 static int sim_now(lua_State *L) {
@@ -34,6 +35,7 @@ static const luaL_Reg methods[] = {{"schedule", des_lua_sim_schedule},
                                    {"reschedule", des_lua_sim_reschedule},
                                    {"prioritize", des_lua_sim_prioritize},
                                    {"time_of", des_lua_sim_time_of},
+                                   {"time", des_lua_sim_time},
                                    {"peek", des_lua_sim_peek},
                                    {"pending", des_lua_sim_pending},
                                    {"on", des_lua_sim_on},
@@ -60,6 +62,7 @@ static const luaL_Reg methods[] = {{"schedule", des_lua_sim_schedule},
                                    {"processes", des_lua_sim_processes},
                                    {"waiting", des_lua_sim_waiting},
                                    {"result", des_lua_sim_result},
+                                   {"ratio", des_lua_sim_ratio},
                                    {"results", des_lua_sim_results},
                                    {"reset_statistics", des_lua_sim_reset_statistics},
                                    {"on_reset", des_lua_sim_on_reset},
@@ -152,13 +155,14 @@ void des_lua_open_roster(lua_State *L) {
 }
 
 int des_lua_new_sim(lua_State *L) {
-  static const char *const names[] = {"seed", "replication", NULL};
+  static const char *const names[] = {"seed", "replication", "unit", NULL};
   des_lua_options(L, 1, "des.new", names);
   lua_Integer seed = des_lua_whole_option(L, 1, "des.new", "seed", 0, 1);
   lua_Integer replication = des_lua_whole_option(L, 1, "des.new", "replication", 1, 1);
+  const des_unit *unit = des_lua_unit_option(L, 1, "des.new");
   if (lua_rawgetp(L, LUA_REGISTRYINDEX, &ROSTER_KEY) != LUA_TTABLE)
     des_lua_fail(L, "des.new", "the Lua state is closing");
-  push_sim(L, (uint64_t)seed, (uint64_t)replication);
+  push_sim(L, (uint64_t)seed, (uint64_t)replication)->object.engine->unit = unit;
   lua_pushvalue(L, -1);
   lua_pushboolean(L, true);
   lua_rawset(L, -4);

@@ -51,6 +51,10 @@ DES_API des_status des_sim_new(uint64_t seed, uint64_t replication, const des_al
 /* Takes NULL too. Must not be called from one of the simulation's callbacks. */
 DES_API void des_sim_free(des_sim *sim);
 
+/* Gives time a unit, such as "minutes". A text such as "20s" or "1h 30min" can then be turned into a time. */
+DES_API des_status des_set_unit(des_sim *sim, const char *name);
+DES_API des_status des_time_of_text(des_sim *sim, const char *text, double *time);
+
 /* Why the latest failed call failed. Valid until the next one fails. */
 DES_API const char *des_message(const des_sim *sim);
 
@@ -80,6 +84,10 @@ DES_API des_status des_result(des_sim *sim, const char *name, double *value);
 /* Adds a result of your own. `compute` gives NaN when there is nothing to report. */
 typedef des_status (*des_result_function)(des_sim *sim, void *context, double *value);
 DES_API des_status des_define_result(des_sim *sim, const char *name, des_result_function compute, void *context);
+
+/* Likewise, one that experiments pool: all the numerators over all the denominators. Both start as 0. */
+typedef des_status (*des_ratio_function)(des_sim *sim, void *context, double *numerator, double *denominator);
+DES_API des_status des_define_ratio(des_sim *sim, const char *name, des_ratio_function compute, void *context);
 
 /* Starts all statistics afresh from now and keeps the state, then calls those who asked with des_on_reset. */
 DES_API des_status des_reset_statistics(des_sim *sim);

@@ -21,6 +21,10 @@ typedef struct des_estimate {
   uint64_t pairs;
   /* With `keep_values`: the scenario's `value_count` values, NaN where the result was missing. Else NULL. */
   const double *values;
+  /* An average, a share or a quantile is pooled: `mean` is that of all the replications' observations together. */
+  double mean_of_replications;
+  bool is_pooled;
+  bool is_unseen; /* it could have happened and never did, or never failed to; `half_width` is then a bound */
 } des_estimate;
 
 typedef struct des_scenario {

@@ -28,6 +28,7 @@ DES_API des_status des_instance_set_seed(des_instance *instance, uint64_t seed);
 DES_API des_status des_instance_set_replication(des_instance *instance, uint64_t replication);
 DES_API des_status des_instance_set_duration(des_instance *instance, double duration);
 DES_API des_status des_instance_set_warmup(des_instance *instance, double warmup);
+DES_API des_status des_instance_set_drain(des_instance *instance, bool drain);
 
 DES_API uint64_t des_instance_replication(const des_instance *instance);
 

@@ -1,0 +1,24 @@
+/* Units of time, and times written with them, such as "20s" or "1h 30min". */
+#ifndef DES_CORE_UNITS_H
+#define DES_CORE_UNITS_H
+
+#include <desrun/engine/sim.h>
+
+#include "core/sim.h"
+
+typedef struct des_unit {
+  const char *name, *symbol; /* "minutes", "min" */
+  double seconds;
+} des_unit;
+
+/* By any of its spellings, in any case: "m", "min", "Minutes". NULL if the `length` bytes are no unit. */
+const des_unit *des_unit_named(const char *word, size_t length);
+#define DES_UNIT_NAMES "milliseconds, seconds, minutes, hours, days, weeks or years"
+
+/* False if the text is no such time. */
+bool des_seconds_in(const char *text, double *seconds);
+
+/* The text as a time in `unit`, which may be NULL. On failure the message follows the name of what was given. */
+des_status des_time_in(const des_unit *unit, const char *text, double *time, char message[DES_MESSAGE_SIZE]);
+
+#endif
