@@ -162,7 +162,8 @@ int des_lua_new_sim(lua_State *L) {
   const des_unit *unit = des_lua_unit_option(L, 1, "des.new");
   if (lua_rawgetp(L, LUA_REGISTRYINDEX, &ROSTER_KEY) != LUA_TTABLE)
     des_lua_fail(L, "des.new", "the Lua state is closing");
-  push_sim(L, (uint64_t)seed, (uint64_t)replication)->object.engine->unit = unit;
+  des_sim *engine = push_sim(L, (uint64_t)seed, (uint64_t)replication)->object.engine;
+  engine->unit = unit;
   lua_pushvalue(L, -1);
   lua_pushboolean(L, true);
   lua_rawset(L, -4);
