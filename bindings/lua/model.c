@@ -43,16 +43,55 @@ des_lua_model_times des_lua_read_times(lua_State *L, int model) {
   return times;
 }
 
+static void check_start(lua_State *L, const des_unit *unit) {
+  if (!des_lua_option(L, 1, "start")) return;
+  des_clock_start start;
+  if (lua_type(L, -1) != LUA_TSTRING || !des_read_clock_start(lua_tostring(L, -1), &start))
+    des_lua_bad_value(L, -1, CALL, "start", "a time of day such as \"08:00\" or \"Mon 08:00\"");
+  if (!unit) des_lua_fail(L, CALL, "start needs a unit of time too, such as unit = \"minutes\"");
+}
+
+static void check_labels(lua_State *L) {
+  if (!des_lua_option(L, 1, "labels")) return;
+  if (!lua_istable(L, -1))
+    des_lua_bad_value(L, -1, CALL, "labels", "a table such as { [\"desk.wait\"] = \"Wait for a nurse\" }");
+  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+    des_lua_text(L, lua_absindex(L, -2), CALL, "each key of labels");
+    des_lua_text(L, lua_gettop(L), CALL, "each label");
+  }
+}
+
+static void check_show(lua_State *L) {
+  if (!des_lua_option(L, 1, "show")) return;
+  int show = lua_gettop(L);
+  for (size_t i = 1, count = des_lua_list(L, show, CALL, "show"); i <= count; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, show, (lua_Integer)i);
+    des_lua_text(L, show + 1, CALL, "each entry of show");
+  }
+}
+
+static void check_presentation(lua_State *L) {
+  if (des_lua_option(L, 1, "description")) des_lua_text(L, -1, CALL, "description");
+  check_labels(L);
+  check_show(L);
+  if (des_lua_option(L, 1, "observed") && !lua_istable(L, -1) && !lua_isfunction(L, -1))
+    des_lua_bad_value(L, -1, CALL, "observed", "a table of results, or a function of the parameters that returns one");
+}
+
 int des_lua_model(lua_State *L) {
-  static const char *const names[] = {"name",  "params", "duration",    "warmup", "replications", "seed",
-                                      "setup", "theory", "terminating", "drain",  "unit",         NULL};
+  static const char *const names[] = {"name",        "params", "duration",    "warmup",   "replications", "seed",
+                                      "setup",       "theory", "terminating", "drain",    "unit",         "start",
+                                      "description", "labels", "show",        "observed", "allowed",      NULL};
   des_lua_options(L, 1, CALL, names);
   if (!des_lua_option(L, 1, "setup")) des_lua_fail(L, CALL, "a model needs setup = function(sim, p) ... end");
   des_lua_check_function(L, -1, CALL, "setup");
   if (des_lua_option(L, 1, "theory")) des_lua_check_function(L, -1, CALL, "theory");
   if (des_lua_option(L, 1, "name")) des_lua_text(L, -1, CALL, "name");
   check_params(L);
-  des_lua_read_times(L, 1);
+  lua_settop(L, 1);
+  check_start(L, des_lua_read_times(L, 1).unit);
+  check_presentation(L);
+  if (des_lua_option(L, 1, "allowed")) des_lua_check_function(L, -1, CALL, "allowed");
   des_lua_whole_option(L, 1, CALL, "replications", 1, 1);
   des_lua_whole_option(L, 1, CALL, "seed", 0, 1);
   des_lua_boolean_option(L, 1, CALL, "terminating", false);

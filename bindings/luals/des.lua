@@ -30,6 +30,12 @@ local des = {}
 ---@field replications? integer 10 by default.
 ---@field seed? integer 1 by default.
 ---@field theory? fun(p: table): table<string, number> Exact values, by the name of the result.
+---@field start? string What time 0 is, such as "08:00" or "Mon 08:00".
+---@field description? string
+---@field labels? table<string, string> Names for people, by result or parameter.
+---@field show? string[] The results that the table shows.
+---@field observed? table<string, number|number[]>|fun(p: table): table What the real system did.
+---@field allowed? fun(p: table): boolean Scenarios for which it is false are left out.
 ---@field terminating? boolean The run is one period with a real start and end, such as a day.
 
 ---Declares a model. Return it from the file.
@@ -938,6 +944,7 @@ function Fit:distribution(stream) end
 
 ---@class des.Estimate: des.Interval
 ---@field mean_of_replications number
+---@field observed? number
 ---@field unseen? boolean It never happened, so `half_width` is a bound.
 ---@field theory? number
 ---@field disagrees? boolean

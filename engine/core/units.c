@@ -79,6 +79,39 @@ des_status des_time_in(const des_unit *unit, const char *text, double *time, cha
   return DES_ERROR_ARGUMENT;
 }
 
+static const char *const days[][3] = {
+    {"Mon", "mon", "monday"}, {"Tue", "tue", "tuesday"},  {"Wed", "wed", "wednesday"}, {"Thu", "thu", "thursday"},
+    {"Fri", "fri", "friday"}, {"Sat", "sat", "saturday"}, {"Sun", "sun", "sunday"}};
+
+const char *des_day_name(unsigned day) { return days[day % DES_COUNT(days)][0]; }
+
+static bool read_two_digits(const char **text, int below, int *value) {
+  if (!is_digit((*text)[0]) || !is_digit((*text)[1])) return false;
+  *value = 10 * ((*text)[0] - '0') + ((*text)[1] - '0');
+  *text += 2;
+  return *value < below;
+}
+
+bool des_read_clock_start(const char *text, des_clock_start *start) {
+  *start = (des_clock_start){0};
+  size_t length = 0;
+  while (is_letter(text[length])) length++;
+  for (size_t day = 0; day < DES_COUNT(days); day++)
+    if (is_word(text, length, days[day][1]) || is_word(text, length, days[day][2]))
+      *start = (des_clock_start){86400.0 * (double)day, true};
+  if (length && !start->has_day) return false;
+  text += length + strspn(text + length, " ");
+  if (!*text) return start->has_day;
+  int hours, minutes;
+  if (is_digit(text[0]) && text[1] == ':')
+    hours = *text++ - '0';
+  else if (!read_two_digits(&text, 24, &hours))
+    return false;
+  if (*text++ != ':' || !read_two_digits(&text, 60, &minutes)) return false;
+  start->seconds += 3600 * hours + 60 * minutes;
+  return !*text;
+}
+
 des_status des_set_unit(des_sim *sim, const char *name) {
   const des_unit *unit = name ? des_unit_named(name, strlen(name)) : NULL;
   if (!unit)

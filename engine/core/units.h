@@ -15,6 +15,17 @@ typedef struct des_unit {
 const des_unit *des_unit_named(const char *word, size_t length);
 #define DES_UNIT_NAMES "milliseconds, seconds, minutes, hours, days, weeks or years"
 
+/* What time 0 is on the clock. */
+typedef struct des_clock_start {
+  double seconds; /* from midnight; with a day, from Monday's */
+  bool has_day;
+} des_clock_start;
+
+/* Reads "08:00", "Mon 08:00" or "Monday". */
+bool des_read_clock_start(const char *text, des_clock_start *start);
+/* "Mon" for 0. */
+const char *des_day_name(unsigned day);
+
 /* False if the text is no such time. */
 bool des_seconds_in(const char *text, double *seconds);
 

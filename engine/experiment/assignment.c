@@ -1,9 +1,10 @@
-/* Reads NAME=a,b,c and NAME=from:to:step. */
+/* Reads NAME=a,b,c, NAME=from:to:step, NAME=from..to and NAME=[a,b],[c,d]. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/text.h"
 #include "experiment/experiment.h"
 
 /* Differences of two such numbers fit an int64_t. */
@@ -114,12 +115,33 @@ static des_status append_range(value_list *list, const char *text) {
   return DES_OK;
 }
 
-static des_status append_parsed(value_list *list, const char *text) {
-  char message[DES_MESSAGE_SIZE];
-  des_value value;
-  if (des_parse_param(list->experiment->outline.declared, list->name, text, &value, message) != DES_OK)
-    return des_experiment_refuse(list->experiment, "%s", message);
-  return append(list, value);
+/* What is not of the type is refused once it is in the space. */
+static des_status append_parsed(value_list *list, const char *text, des_type type) {
+  return append(list, des_read_value(text, type));
+}
+
+static des_status read_real_range(value_list *list, char *text) {
+  char whole[100] = "", *dots = strstr(text, "..");
+  des_append(whole, sizeof whole, "%s", text);
+  *dots = '\0';
+  des_value from = des_read_value(trim(text), DES_TYPE_NUMBER), to = des_read_value(trim(dots + 2), DES_TYPE_NUMBER);
+  if (!des_is_numeric(from.type) || !des_is_numeric(to.type) || dots[2] == '.' || !isfinite(to.number - from.number))
+    return refuse_range(list, whole, "must be two numbers, from..to, such as 0.5..4");
+  if (!(from.number < to.number)) return refuse_range(list, whole, "is empty; write from..to, from low to high");
+  return des_space_add_axis(list->experiment, list->name, (des_value[]){from, to}, 2, true);
+}
+
+/* Lists in brackets, with commas between them. */
+static des_status read_lists(value_list *list, char *text) {
+  for (bool more = true; more; text++) {
+    char *start = text;
+    text += strcspn(text, "]");
+    text += strcspn(text, ",");
+    more = *text == ',';
+    *text = '\0';
+    DES_TRY(append(list, des_string_value(trim(start))));
+  }
+  return DES_OK;
 }
 
 static des_status read_plain_values(value_list *list, char *text, des_type type) {
@@ -128,7 +150,7 @@ static des_status read_plain_values(value_list *list, char *text, des_type type)
     bool is_number = des_is_numeric(type);
     if (is_number && !*item)
       return des_experiment_refuse(list->experiment, "parameter \"%s\" has an empty value", list->name);
-    DES_TRY(is_number && strchr(item, ':') ? append_range(list, item) : append_parsed(list, item));
+    DES_TRY(is_number && strchr(item, ':') ? append_range(list, item) : append_parsed(list, item, type));
   }
   return DES_OK;
 }
@@ -158,6 +180,20 @@ static des_status read_strings(value_list *list, char *text) {
   return DES_OK;
 }
 
+static des_status read_values(value_list *list, char *text) {
+  des_param_list declared = list->experiment->outline.declared;
+  char message[DES_MESSAGE_SIZE];
+  size_t param, element;
+  if (des_locate_param(declared, list->name, &param, &element, message) != DES_OK)
+    return des_experiment_refuse(list->experiment, "%s", message);
+  des_type type = element == DES_WHOLE_PARAM ? declared.items[param].value.type : DES_TYPE_NUMBER;
+  if (des_is_numeric(type) && strstr(text, "..")) return read_real_range(list, text);
+  DES_TRY(type == DES_TYPE_STRING  ? read_strings(list, text)
+          : type == DES_TYPE_OTHER ? read_lists(list, text)
+                                   : read_plain_values(list, text, type));
+  return des_experiment_vary_values(list->experiment, list->name, list->values, list->count);
+}
+
 des_status des_experiment_vary(des_experiment *experiment, const char *assignment) {
   DES_TRY(des_experiment_check_unplanned(experiment));
   if (!assignment || !strchr(assignment, '='))
@@ -166,10 +202,7 @@ des_status des_experiment_vary(des_experiment *experiment, const char *assignmen
   char *copy = des_duplicate_text(experiment->allocator, assignment), *text = copy;
   if (!copy) return des_experiment_out_of_memory(experiment);
   value_list list = {.experiment = experiment, .name = trim(strsep(&text, "="))};
-  const des_param *declared = des_find_param(experiment->outline.declared, list.name);
-  des_type type = declared ? declared->value.type : DES_TYPE_NIL;
-  des_status status = type == DES_TYPE_STRING ? read_strings(&list, text) : read_plain_values(&list, text, type);
-  if (status == DES_OK) status = des_experiment_vary_values(experiment, list.name, list.values, list.count);
+  des_status status = read_values(&list, text);
   des_free(experiment->allocator, list.values);
   des_free(experiment->allocator, copy);
   return status;

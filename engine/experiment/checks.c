@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "experiment/interval.h"
+#include "experiment/pattern.h"
 
 typedef struct checker {
   const des_experiment *experiment;
@@ -27,13 +28,49 @@ static des_status theory_names(const checker *d) {
                         nearest ? "; the nearest is " : "", nearest ? nearest : "");
 }
 
+static bool is_a_result(const des_findings *findings, const char *pattern) {
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_column *column = &findings->columns[i];
+    if ((column->exists_after_setup || column->sample.count) && des_name_matches(pattern, column->name)) return true;
+  }
+  return false;
+}
+
+static des_status warn_of_name(const checker *d, const char *field, const char *name) {
+  const char *nearest = des_findings_nearest(d->findings, name);
+  return des_warnings_add(d->warnings, d->allocator, "name", "%s has \"%s\", but the model has no such result%s%s",
+                          field, name, nearest ? "; the nearest is " : "", nearest ? nearest : "");
+}
+
+/* Only the first of each, as a list by period would otherwise draw one for each entry. */
+static des_status presented_names(const checker *d) {
+  const des_presentation *shown = &d->experiment->presentation;
+  for (size_t i = 0; i < d->findings->column_count; i++) {
+    const des_column *column = &d->findings->columns[i];
+    if (isnan(column->observed) || column->exists_after_setup || column->sample.count) continue;
+    DES_TRY(warn_of_name(d, "observed", column->name));
+    break;
+  }
+  if (d->findings != d->experiment->findings) return DES_OK;
+  for (size_t i = 0; i < shown->show_count; i++)
+    if (!is_a_result(d->findings, shown->show[i])) DES_TRY(warn_of_name(d, "show", shown->show[i]));
+  for (size_t i = 0; i < shown->label_count; i++) {
+    const char *name = shown->labels[i].name;
+    char indexed[DES_MESSAGE_SIZE] = "";
+    des_append(indexed, sizeof indexed, "%s[*]", name);
+    if (!des_find_param(d->experiment->outline.declared, name) && !is_a_result(d->findings, name) &&
+        !is_a_result(d->findings, indexed))
+      return warn_of_name(d, "labels", name);
+  }
+  return DES_OK;
+}
+
 static des_status missing_results(const checker *d) {
   des_name_list missing = {0};
   uint64_t units = d->findings->units, fewest = units, most = 0;
   for (size_t i = 0; i < d->findings->column_count; i++) {
     uint64_t count = d->findings->columns[i].sample.count;
-    /* A pooled result loses nothing by a replication with no observation. */
-    if (count == 0 || count == units || des_column_is_pooled(&d->experiment->plan, &d->findings->columns[i])) continue;
+    if (!des_column_has_gaps(&d->experiment->plan, d->findings, &d->findings->columns[i])) continue;
     des_list_column(&missing, &d->findings->columns[i]);
     if (count < fewest) fewest = count;
     if (count > most) most = count;
@@ -152,6 +189,7 @@ des_status des_check_findings(const des_experiment *experiment, const des_findin
   DES_TRY(missing_results(&d));
   DES_TRY(infinite_results(&d));
   DES_TRY(theory_names(&d));
+  DES_TRY(presented_names(&d));
   if (findings->closed) DES_TRY(des_check_precision(experiment, findings, warnings));
   des_warnings_lead_with_asked(warnings, first);
   return DES_OK;

@@ -32,6 +32,7 @@ static void put_estimate(writer *to, const des_plan *plan, const des_estimate *e
     put_number(to, "theory", estimate->theory);
     put_truth(to, "disagrees", estimate->disagrees);
   }
+  if (!isnan(estimate->observed)) put_number(to, "observed", estimate->observed);
   if (!isnan(estimate->difference)) {
     open_interval(to, "difference", estimate->difference, estimate->difference_half_width, estimate->pairs);
     to->close(to->context);
@@ -44,11 +45,21 @@ static void put_estimate(writer *to, const des_plan *plan, const des_estimate *e
   to->close(to->context);
 }
 
+static void put_list(writer *to, des_param param) {
+  to->open(to->context, param.name, DES_SHORT_LIST);
+  des_value element;
+  for (const char *rest = param.value.string; des_list_next(&rest, &element);) to->put(to->context, NULL, element);
+  to->close(to->context);
+}
+
 static void put_params(writer *to, const des_scenarios *table, size_t scenario) {
   to->open(to->context, "params", DES_SHORT_RECORD);
   for (size_t i = 0; i < table->factor_count; i++) {
     des_param param = des_scenario_param(table, scenario, i);
-    to->put(to->context, param.name, param.value);
+    if (des_is_list(param.value))
+      put_list(to, param);
+    else
+      to->put(to->context, param.name, param.value);
   }
   to->close(to->context);
 }
@@ -100,6 +111,8 @@ void des_write_document(const des_experiment *experiment, const des_summary *sum
   to->open(to->context, "scenarios", DES_LIST);
   for (size_t i = 0, next_warning = 0; i < summary->scenario_count; i++) {
     to->open(to->context, NULL, DES_RECORD);
+    if (des_scenario_name(&experiment->scenarios, i))
+      put_text(to, "name", des_scenario_name(&experiment->scenarios, i));
     put_params(to, &experiment->scenarios, i);
     put_run(to, &experiment->plan, des_summary_scenario(summary, i));
     put_results(to, &experiment->plan, summary, i);

@@ -28,6 +28,7 @@ des_status des_experiment_open(const des_outline *outline, des_runner runner, de
                                des_experiment **made) {
   *made = NULL;
   des_experiment *experiment = des_allocate(&allocator, 1, sizeof *experiment);
+  if (!experiment && runner.close) runner.close(runner.context);
   if (!experiment) return DES_ERROR_MEMORY;
   experiment->runner = runner;
   experiment->own_allocator = allocator;
@@ -63,6 +64,8 @@ void des_experiment_free(des_experiment *experiment) {
   des_free(allocator, experiment->findings);
   des_free(allocator, experiment->round.entries);
   des_free(allocator, experiment->asked_for);
+  des_presentation_free(&experiment->presentation, allocator);
+  if (experiment->runner.close) experiment->runner.close(experiment->runner.context);
   des_space_free(&experiment->space, allocator);
   des_free(allocator, (void *)experiment->outline.declared.items);
   des_free(allocator, (void *)experiment->outline.present.items);
@@ -119,6 +122,8 @@ des_status des_experiment_ask_for(des_experiment *experiment, const char *patter
 bool des_experiment_asks_for(const des_experiment *experiment, const char *name) {
   for (size_t i = 0; i < experiment->asked_count; i++)
     if (des_name_matches(experiment->asked_for[i], name)) return true;
+  for (size_t i = 0; !experiment->asked_count && i < experiment->presentation.show_count; i++)
+    if (des_name_matches(experiment->presentation.show[i], name)) return true;
   return name == experiment->plan.precision_on;
 }
 
@@ -153,6 +158,11 @@ des_status des_experiment_set(des_experiment *experiment, const char *name, cons
                                speller.nearest);
 }
 
+/* A search starts with no grid. */
+static size_t grid_size(const des_experiment *experiment) {
+  return des_plan_explores(&experiment->plan) ? 1 : (size_t)des_space_size(&experiment->space);
+}
+
 static des_status start(des_experiment *experiment) {
   const des_space *space = &experiment->space;
   bool *is_given = des_allocate(experiment->allocator, space->params.count + 1, sizeof *is_given);
@@ -169,15 +179,16 @@ des_status des_experiment_adopt_plan(des_experiment *experiment, const des_plan 
   DES_TRY(des_experiment_check_unplanned(experiment));
   des_plan before = experiment->plan, plan = *request;
   char message[DES_MESSAGE_SIZE];
-  if (des_plan_resolve(&plan, &experiment->outline.settings, des_space_size(&experiment->space), message) != DES_OK)
+  if (des_plan_resolve(&plan, &experiment->outline.settings, grid_size(experiment), message) != DES_OK)
     return des_experiment_refuse(experiment, "%s", message);
   if (plan.precision_on && !(plan.precision_on = des_experiment_intern(experiment, plan.precision_on)))
     return des_experiment_out_of_memory(experiment);
   experiment->plan = plan;
-  if (start(experiment) != DES_OK) {
+  des_status status = start(experiment);
+  if (status != DES_OK) {
     drop_scenarios(experiment);
     experiment->plan = before;
-    return des_experiment_out_of_memory(experiment);
+    return status == DES_ERROR_MEMORY ? des_experiment_out_of_memory(experiment) : status;
   }
   des_failure_free(&experiment->failure, experiment->allocator);
   experiment->planned = true;
@@ -199,7 +210,7 @@ void des_experiment_settle_for(des_experiment *experiment, size_t scenario, uint
 }
 
 size_t des_experiment_scenario_count(const des_experiment *experiment) {
-  return experiment->planned ? experiment->scenarios.count : des_space_size(&experiment->space);
+  return experiment->planned ? experiment->scenarios.count : grid_size(experiment);
 }
 
 /* NULL before planning, and for a parameter that cannot be set. */
@@ -212,7 +223,7 @@ des_param des_experiment_param(const des_experiment *experiment, size_t scenario
   des_param_list params = experiment->outline.present;
   if (index >= params.count || scenario >= des_experiment_scenario_count(experiment)) return (des_param){0};
   if (!experiment->planned)
-    return (des_param){params.items[index].name, des_space_value(&experiment->space, scenario, index)};
+    return (des_param){params.items[index].name, des_space_whole_value(&experiment->space, scenario, index)};
   const des_factor *factor = factor_at(experiment, index);
   const des_scenarios *table = &experiment->scenarios;
   return factor ? des_scenario_param(table, scenario, (size_t)(factor - table->factors)) : params.items[index];

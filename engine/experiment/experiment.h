@@ -10,6 +10,7 @@
 
 #include "core/memory.h"
 #include "experiment/failure.h"
+#include "experiment/presentation.h"
 #include "experiment/runner.h"
 #include "experiment/scenarios.h"
 #include "experiment/space.h"
@@ -65,6 +66,7 @@ struct des_experiment {
   pthread_mutex_t lock;
   pthread_cond_t changed;
   des_names texts;
+  des_presentation presentation;
   des_scenarios scenarios;
   des_findings *findings; /* by scenario */
   size_t findings_capacity;

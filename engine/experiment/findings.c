@@ -58,7 +58,8 @@ static des_status find_or_add(des_experiment *experiment, des_findings *findings
                    sizeof **column))
     return DES_ERROR_MEMORY;
   *column = &findings->columns[findings->column_count++];
-  **column = (des_column){.name = name, .theory = NAN, .is_asked_for = des_experiment_asks_for(experiment, name)};
+  **column = (des_column){
+      .name = name, .theory = NAN, .observed = NAN, .is_asked_for = des_experiment_asks_for(experiment, name)};
   experiment->results_seen++;
   return index_columns(experiment->allocator, findings);
 }
@@ -166,6 +167,7 @@ static des_status fold_result_note(des_experiment *experiment, des_findings *fin
   DES_TRY(find_or_add(experiment, findings, note->text, &column));
   switch (note->kind) {
   case DES_NOTE_NAME: column->exists_after_setup = true; return DES_OK;
+  case DES_NOTE_OBSERVED: column->observed = des_bits_double(note->word); return DES_OK;
   case DES_NOTE_UNRESET: column->unreset = true; return DES_OK;
   case DES_NOTE_WEIGHTLESS: return add_weightless(experiment, findings, column, note);
   case DES_NOTE_SERIES:
@@ -196,6 +198,11 @@ static des_status fold_note(des_experiment *experiment, des_findings *findings, 
     findings->stations_changed |= note->word != findings->fingerprint;
     return DES_OK;
   case DES_NOTE_FACTS: return DES_OK; /* read with the rows */
+  case DES_NOTE_HEAVY_TAIL:
+    findings->heavy_tail = des_experiment_intern(experiment, note->text);
+    return findings->heavy_tail ? DES_OK : DES_ERROR_MEMORY;
+  case DES_NOTE_PRESENTATION: return des_presentation_read(experiment, note->body);
+  case DES_NOTE_PERIODS: findings->period_length = des_bits_double(note->word); return DES_OK;
   case DES_NOTE_ENDED: findings->ended_itself = true; return DES_OK;
   case DES_NOTE_RAN_OUT: des_sample_add(&findings->ran_out, des_bits_double(note->word)); return DES_OK;
   case DES_NOTE_SELF_RESET: findings->reset_itself = true; return DES_OK;

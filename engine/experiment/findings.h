@@ -23,8 +23,8 @@ typedef struct des_column {
   double level;
   des_quantile_pool *pool;
   des_pooled_quantile *quantile;
-  double theory; /* NaN if unknown */
-  size_t units;  /* how many there were when it last got a value */
+  double theory, observed; /* NaN if unknown */
+  size_t units;            /* how many there were when it last got a value */
   struct des_unit_value {
     double value, weight; /* NaN and 0 where it was missing; but a ratio's total, and -1, where only its weight was */
   } * values;             /* of those units, if values are kept */
@@ -56,8 +56,9 @@ struct des_findings {
   des_quantile_pool *pools; /* a list */
   des_warnings warnings;
   uint64_t fingerprint;
-  double pattern_length;
-  des_sample ran_out; /* the times at which events did, where that was early */
+  double pattern_length, period_length;
+  const char *heavy_tail; /* the family of such a distribution, if the model has one */
+  des_sample ran_out;     /* the times at which events did, where that was early */
   bool names_unknown, stations_changed, ended_itself, reset_itself, has_gaps, closed, settles;
   bool has_chance; /* some result has differed between units */
 };
@@ -89,8 +90,6 @@ des_status des_pilot_add(const des_allocator *allocator, des_column *column, con
 des_status des_trend_add(const des_allocator *allocator, des_column *column, const des_note *series);
 des_status des_check_trends(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings);
 
-/* The skewness of the average, judged from all slices of all replications; 0 if it has none. */
-double des_trend_skewness(const des_column *column);
 /* Whether the run stands for one period, such as a day, and is not meant to settle. */
 bool des_is_one_period(const des_experiment *experiment, const des_findings *findings);
 

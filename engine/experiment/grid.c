@@ -1,16 +1,28 @@
 /* The plain strategy: a scenario for each point of the space, and the replications that are wanted of each. */
 #include "experiment/strategy.h"
 
-des_status des_add_grid(des_experiment *experiment) {
-  const des_space *space = &experiment->space;
-  des_value *values = des_allocate(experiment->allocator, space->params.count + 1, sizeof *values);
-  des_status status = values ? DES_OK : DES_ERROR_MEMORY;
-  for (size_t point = 0; status == DES_OK && point < des_space_size(space); point++) {
-    for (size_t i = 0, given = 0; i < space->params.count; i++)
-      if (des_space_gives(space, i)) values[given++] = des_space_value(space, point, i);
-    status = des_add_scenario(experiment, values, experiment->plan.replications);
+static des_status add_points(des_experiment *experiment, double *point, des_param *row) {
+  for (size_t number = 0, size = (size_t)des_space_size(&experiment->space); number < size; number++) {
+    bool is_allowed;
+    des_space_point(&experiment->space, number, point);
+    DES_TRY(des_space_params(experiment, point, row));
+    DES_TRY(des_is_allowed(experiment, row, &is_allowed));
+    if (is_allowed) DES_TRY(des_add_scenario(experiment, row, experiment->plan.replications));
   }
-  des_free(experiment->allocator, values);
+  if (experiment->scenarios.count == 0)
+    return des_experiment_refuse(experiment, "the model's `allowed` is false for every scenario that was asked for");
+  if (experiment->scenarios.count == 1 && experiment->plan.compare)
+    return des_experiment_refuse(experiment,
+                                 "the model's `allowed` leaves only one scenario, and so nothing to compare");
+  return DES_OK;
+}
+
+des_status des_add_grid(des_experiment *experiment) {
+  double *point = des_allocate(experiment->allocator, des_space_dimensions(&experiment->space), sizeof *point);
+  des_param *row = des_allocate(experiment->allocator, experiment->scenarios.given_count + 1, sizeof *row);
+  des_status status = point && row ? add_points(experiment, point, row) : DES_ERROR_MEMORY;
+  des_free(experiment->allocator, point);
+  des_free(experiment->allocator, row);
   return status;
 }
 

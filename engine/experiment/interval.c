@@ -23,6 +23,13 @@ bool des_column_is_pooled(const des_plan *plan, const des_column *column) {
   return !plan->unpooled && (column->ratio || column->pool || column->quantile);
 }
 
+/* A pooled result loses nothing by a unit with no observation, though many such suggest a fault in the model. */
+bool des_column_has_gaps(const des_plan *plan, const des_findings *findings, const des_column *column) {
+  uint64_t count = column->sample.count;
+  if (count == 0 || count >= findings->units) return false;
+  return !des_column_is_pooled(plan, column) || (!(column->traits & DES_IS_PART) && 4 * count <= 3 * findings->units);
+}
+
 /* With equal weights, pooling changes nothing. */
 static bool needs_ratio(const des_plan *plan, const des_column *column) {
   return !plan->unpooled && column->ratio && column->ratio->weights_differ;
@@ -35,14 +42,15 @@ static des_result_interval of_sample(const des_sample *sample, des_t_memo *memo)
 
 /* Waits, lines and losses cannot go below 0 and are skewed, so a sample with a low mean also tends to have a low
  * spread, and its interval misses. Such an interval is better made on a scale of logarithms, where its upper arm is the
- * longer. This gives that arm, to first order, which for a narrow interval is no change. */
+ * longer. This gives that arm, to first order, which for a narrow interval is no change. Losses come in bursts, and get
+ * twice the stretch. */
 static double with_longer_arm(const des_column *column, double mean, double half_width) {
   des_measure_kind kind = des_kind_of(column->traits);
   bool is_skewed = kind == DES_MEASURE_JOB_AVERAGE || kind == DES_MEASURE_JOB_SHARE ||
                    kind == DES_MEASURE_TIME_AVERAGE || column->traits & DES_IS_INCIDENT;
   double room = kind == DES_MEASURE_JOB_SHARE ? fmin(mean, 1 - mean) : mean;
   if (!is_skewed || column->was_negative || !(room > 0)) return half_width;
-  return half_width * (1 + fmin(1, half_width / room) / 2);
+  return half_width * (1 + fmin(1, half_width / room) / (column->traits & DES_IS_INCIDENT ? 1 : 2));
 }
 
 /* In how many trials a result that never varied had its chance to; 0 if that says nothing of its size. */

@@ -30,6 +30,8 @@ des_result_interval des_column_difference(const des_plan *plan, const des_findin
                                           const des_findings *base_findings, const des_column *base, des_t_memo *memo);
 
 bool des_column_is_pooled(const des_plan *plan, const des_column *column);
+/* Whether enough units lack it to be worth a word. */
+bool des_column_has_gaps(const des_plan *plan, const des_findings *findings, const des_column *column);
 /* False if it is no pooled quantile. */
 bool des_column_quantile(const des_plan *plan, const des_column *column, des_pooled_quantile *found);
 

@@ -63,6 +63,7 @@ static des_param read_param(des_reader *reader) {
   case DES_TYPE_NUMBER: return (des_param){name, des_number_value(des_bits_double(des_read_integer(reader, 8)))};
   case DES_TYPE_INTEGER: return (des_param){name, des_integer_value((int64_t)des_read_integer(reader, 8))};
   case DES_TYPE_BOOLEAN: return (des_param){name, des_boolean_value(des_read_integer(reader, 8))};
+  case DES_TYPE_OTHER: return (des_param){name, des_list_value(des_read_text(reader))};
   default: return (des_param){name, des_string_value(des_read_text(reader))};
   }
 }

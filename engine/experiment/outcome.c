@@ -63,7 +63,7 @@ bool des_read_note(des_reader *reader, des_note *note) {
   note->word = des_read_integer(reader, 8);
   note->float_count = (size_t)des_read_integer(reader, 2);
   note->floats = des_read_bytes(reader, 4 * note->float_count);
-  if (kind == DES_NOTE_FACTS)
+  if (kind == DES_NOTE_FACTS || kind == DES_NOTE_PRESENTATION)
     note->body = (des_reader){.bytes = des_read_bytes(reader, note->word), .left = (size_t)note->word};
   return !reader->failed;
 }

@@ -21,10 +21,14 @@ typedef enum des_note_kind {
   DES_NOTE_ENDED,          /* the model stopped, or ran out of events */
   DES_NOTE_SELF_RESET,     /* the model reset its own statistics after the warm-up */
   DES_NOTE_PATTERN,        /* inputs vary with time; the bits of their longest cycle are in `word` */
-  DES_NOTE_RAN_OUT,    /* averages over time are mostly of time with no events; the bits of its start are in `word` */
-  DES_NOTE_FACTS,      /* a long note: see facts.h */
-  DES_NOTE_WEIGHTLESS, /* a ratio with a denominator of 0, and so no row; the bits of its numerator are in `word`, and
-                          its batch is a float */
+  DES_NOTE_RAN_OUT,      /* averages over time are mostly of time with no events; the bits of its start are in `word` */
+  DES_NOTE_FACTS,        /* a long note: see facts.h */
+  DES_NOTE_WEIGHTLESS,   /* a ratio with a denominator of 0, and so no row; the bits of its numerator are in `word`, and
+                            its batch is a float */
+  DES_NOTE_HEAVY_TAIL,   /* the family of such a distribution */
+  DES_NOTE_PRESENTATION, /* a probe's first; a long note: see presentation.h */
+  DES_NOTE_PERIODS,      /* the bits of their length are in `word` */
+  DES_NOTE_OBSERVED,     /* as DES_NOTE_THEORY */
   DES_NOTE_END
 } des_note_kind;
 

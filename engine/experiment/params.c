@@ -69,12 +69,63 @@ static des_status refuse_value(const des_param *param, des_value value, char mes
   des_type type = param->value.type;
   const char *quote = value.type == DES_TYPE_STRING && value.string ? "\"" : "";
   const char *expected = des_is_numeric(type) ? "a number" : type == DES_TYPE_STRING ? "a string" : "true or false";
-  if (type == DES_TYPE_OTHER)
-    snprintf(message, DES_MESSAGE_SIZE, "parameter \"%s\" is %s; only numbers, strings and booleans can be set",
-             param->name, param->value.string);
+  if (des_is_list(param->value)) expected = "a list of numbers in brackets, such as [4,6,8]";
+  if (type == DES_TYPE_OTHER && !des_is_list(param->value))
+    snprintf(message, DES_MESSAGE_SIZE,
+             "parameter \"%s\" is %s; only numbers, strings, booleans and lists of numbers can be set", param->name,
+             param->value.string);
   else
     snprintf(message, DES_MESSAGE_SIZE, "parameter \"%s\" must be %s, but is %s%s%s", param->name, expected, quote,
              des_value_label(value).text, quote);
+  return DES_ERROR_ARGUMENT;
+}
+
+static bool is_a_number(des_value value) {
+  return value.type == DES_TYPE_INTEGER || (value.type == DES_TYPE_NUMBER && !isnan(value.number));
+}
+
+des_value des_number_like(des_value value, des_type type) {
+  if (value.type == DES_TYPE_INTEGER)
+    return type == DES_TYPE_INTEGER ? des_integer_value(value.integer) : des_number_value((double)value.integer);
+  bool is_whole = value.number == floor(value.number) && fabs(value.number) < 0x1p63;
+  return type == DES_TYPE_INTEGER && is_whole ? des_integer_value((int64_t)value.number)
+                                              : des_number_value(value.number);
+}
+
+static des_status check_list(const des_param *param, des_value *value, char message[DES_MESSAGE_SIZE]) {
+  size_t length = des_list_length(value->string), wanted = des_list_length(param->value.string);
+  if (!length) return refuse_value(param, des_string_value(value->string), message);
+  *value = des_list_value(value->string);
+  if (length == wanted) return DES_OK;
+  snprintf(message, DES_MESSAGE_SIZE,
+           "parameter \"%.100s\" must be a list of %zu numbers, as its default is, but has %zu", param->name, wanted,
+           length);
+  return DES_ERROR_ARGUMENT;
+}
+
+des_status des_locate_param(des_param_list declared, const char *name, size_t *index, size_t *element,
+                            char message[DES_MESSAGE_SIZE]) {
+  char stem[DES_MESSAGE_SIZE] = "";
+  const char *bracket = name && !des_find_param(declared, name) ? strrchr(name, '[') : NULL;
+  if (bracket) des_append(stem, sizeof stem, "%.*s", (int)(bracket - name), name);
+  const des_param *param = find_or_explain(declared, bracket ? stem : name, message);
+  if (!param) return DES_ERROR_ARGUMENT;
+  *index = (size_t)(param - declared.items);
+  *element = DES_WHOLE_PARAM;
+  if (!bracket) return DES_OK;
+  size_t length = des_is_list(param->value) ? des_list_length(param->value.string) : 0;
+  char *end;
+  unsigned long long number = strtoull(bracket + 1, &end, 10);
+  *element = strcmp(bracket, "[*]") == 0 ? DES_EVERY_ELEMENT : (size_t)number - 1;
+  if (length && (*element == DES_EVERY_ELEMENT ||
+                 (isdigit((unsigned char)bracket[1]) && strcmp(end, "]") == 0 && number >= 1 && number <= length)))
+    return DES_OK;
+  if (length)
+    snprintf(message, DES_MESSAGE_SIZE, "there is no %.200s: the elements of \"%.200s\" are numbered from 1 to %zu",
+             name, param->name, length);
+  else
+    snprintf(message, DES_MESSAGE_SIZE, "there is no %.200s, as parameter \"%.200s\" is no list of numbers", name,
+             param->name);
   return DES_ERROR_ARGUMENT;
 }
 
@@ -88,20 +139,18 @@ des_status des_check_param(des_param_list declared, const char *name, des_value 
     *value = des_string_value(value->string);
   } else if (type == DES_TYPE_BOOLEAN && value->type == type) {
     *value = des_boolean_value(value->boolean);
-  } else if (des_is_numeric(type) && value->type == DES_TYPE_INTEGER) {
-    *value = type == DES_TYPE_INTEGER ? des_integer_value(value->integer) : des_number_value((double)value->integer);
-  } else if (des_is_numeric(type) && value->type == DES_TYPE_NUMBER && !isnan(value->number)) {
-    double number = value->number;
-    bool is_whole = number == floor(number) && fabs(number) < 0x1p63;
-    *value = type == DES_TYPE_INTEGER && is_whole ? des_integer_value((int64_t)number) : des_number_value(number);
+  } else if (des_is_numeric(type) && is_a_number(*value)) {
+    *value = des_number_like(*value, type);
+  } else if (des_is_list(param->value) && (value->type == DES_TYPE_STRING || value->type == DES_TYPE_OTHER) &&
+             value->string) {
+    return check_list(param, value, message);
   } else {
     return refuse_value(param, *value, message);
   }
   return DES_OK;
 }
 
-/* Text that is not of the type stays a string, to be refused as one. */
-static des_value parse(const char *text, des_type type) {
+des_value des_read_value(const char *text, des_type type) {
   if (type == DES_TYPE_BOOLEAN && (strcmp(text, "true") == 0 || strcmp(text, "false") == 0))
     return des_boolean_value(text[0] == 't');
   if (!des_is_numeric(type) || !*text || isspace((unsigned char)*text)) return des_string_value(text);
@@ -117,7 +166,7 @@ static des_value parse(const char *text, des_type type) {
 des_status des_parse_param(des_param_list declared, const char *name, const char *text, des_value *value,
                            char message[DES_MESSAGE_SIZE]) {
   const des_param *param = find_or_explain(declared, name, message);
-  des_value parsed = param && text ? parse(text, param->value.type) : (des_value){0};
+  des_value parsed = param && text ? des_read_value(text, param->value.type) : (des_value){0};
   size_t index;
   DES_TRY(des_check_param(declared, name, &parsed, &index, message));
   *value = parsed;

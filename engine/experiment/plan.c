@@ -7,6 +7,7 @@
 
 #include "core/compiler.h"
 #include "core/text.h"
+#include "core/units.h"
 
 /* Stopping on the spread of few replications costs coverage: about two points from 10, and one from 20. */
 #define FEWEST_FOR_PRECISION 20
@@ -26,6 +27,8 @@ des_status des_plan_take_options(des_plan *plan, const des_experiment_options *o
     return refuse(message, "the warm-up cannot be both given and automatic");
   if (options->has_warmup && isnan(options->warmup))
     return refuse(message, "the warm-up must be a time of 0 or more, but is NaN");
+  if (options->duration != 0) plan->duration_text = NULL;
+  if (options->has_warmup || options->auto_warmup) plan->warmup_text = NULL;
   if (options->replications) DES_PLAN_GIVE(plan, replications, options->replications);
   if (options->replication) DES_PLAN_GIVE(plan, replication, options->replication);
   if (options->batches) DES_PLAN_GIVE(plan, batches, options->batches);
@@ -40,6 +43,13 @@ des_status des_plan_take_options(des_plan *plan, const des_experiment_options *o
   if (options->max_replications) DES_PLAN_GIVE(plan, max_replications, options->max_replications);
   if (options->compare) DES_PLAN_GIVE(plan, compare, true);
   if (options->keep_values) DES_PLAN_GIVE(plan, keep_values, true);
+  return DES_OK;
+}
+
+static des_status convert_time(const des_unit *unit, const char **text, double *time, const char *what, char *message) {
+  char fault[DES_MESSAGE_SIZE];
+  if (*text && des_time_in(unit, *text, time, fault) != DES_OK) return refuse(message, "%s %s", what, fault);
+  *text = NULL;
   return DES_OK;
 }
 
@@ -115,6 +125,9 @@ static des_status check_replications(const des_plan *plan, size_t scenarios, cha
 
 des_status des_plan_resolve(des_plan *plan, const des_plan *declared, size_t scenarios,
                             char message[DES_MESSAGE_SIZE]) {
+  plan->unit = declared->unit;
+  DES_TRY(convert_time(plan->unit, &plan->duration_text, &plan->duration, "the duration", message));
+  DES_TRY(convert_time(plan->unit, &plan->warmup_text, &plan->warmup, "the warm-up", message));
   fill_in(plan, declared);
   if (!(plan->confidence > 0 && plan->confidence < 1))
     return refuse(message, "the confidence must be between 0 and 1, such as 0.95, but is %s",

@@ -16,8 +16,10 @@ typedef struct des_plan {
   uint64_t replications; /* with a precision, the fewest */
   uint64_t replication;  /* this one alone; or 0 */
   uint64_t batches, max_replications, seed;
-  double duration; /* INFINITY if there is none */
-  double warmup;   /* NaN if pilot runs choose it */
+  double duration;                         /* INFINITY if there is none */
+  double warmup;                           /* NaN if pilot runs choose it */
+  const char *duration_text, *warmup_text; /* until it is resolved: either may be given with a unit */
+  const struct des_unit *unit;
   double confidence, precision;
   const char *precision_on;
   bool relative_precision, compare, keep_values, terminating, drain;
@@ -26,6 +28,10 @@ typedef struct des_plan {
   uint64_t given; /* a bit for each row of the table; the other fields came from the model or are defaults */
 } des_plan;
 
+static inline bool des_plan_explores(const des_plan *plan) {
+  (void)plan;
+  return false;
+}
 static inline bool des_plan_chooses_warmup(const des_plan *plan) { return isnan(plan->warmup); }
 
 typedef enum des_field_type {

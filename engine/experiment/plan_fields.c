@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/compiler.h"
+#include "core/units.h"
 #include "experiment/numbers.h"
 #include "experiment/params.h"
 #include "experiment/plan.h"
@@ -64,7 +65,7 @@ static const char *expectation(des_field_type type) {
   case DES_FIELD_FLAG: return "true or false";
   case DES_FIELD_COUNT: return "a whole number from 1 up";
   case DES_FIELD_SEED: return "a whole number from 0 to 2^63 - 1";
-  case DES_FIELD_DURATION: return "a number above 0";
+  case DES_FIELD_DURATION: return "a number above 0, or a time such as 8h";
   case DES_FIELD_WARMUP: return "a time from 0 up, or auto for an automatic warm-up";
   case DES_FIELD_LEVEL: return "a level between 0 and 1, such as 0.95 or 95%";
   case DES_FIELD_WIDTH: return "a share of the mean such as 1%, or a half-width above 0";
@@ -91,6 +92,12 @@ static bool take(des_plan *plan, const des_plan_field *field, des_value value) {
   void *place = (char *)plan + field->offset;
   double *number = place;
   bool is_text = value.type == DES_TYPE_STRING;
+  double seconds;
+  if (field->type == DES_FIELD_DURATION || field->type == DES_FIELD_WARMUP) {
+    bool has_unit = is_text && des_seconds_in(value.string, &seconds);
+    *(field->type == DES_FIELD_DURATION ? &plan->duration_text : &plan->warmup_text) = has_unit ? value.string : NULL;
+    if (has_unit) return seconds > 0 || field->type == DES_FIELD_WARMUP;
+  }
   switch (field->type) {
   case DES_FIELD_FLAG: *(bool *)place = value.boolean; return value.type == DES_TYPE_BOOLEAN;
   case DES_FIELD_COUNT: return take_whole(value, place) && *(uint64_t *)place > 0;

@@ -34,11 +34,14 @@ typedef struct des_runner {
    * It is NULL where all outcomes come from elsewhere, as from a database. */
   des_status (*run)(void *context, const des_job_order *order, des_job_watch *watch, const des_allocator *allocator,
                     const des_outcome **outcome);
+  /* Whether the model allows the order's parameters; NULL if it allows any. Called by one thread at a time. */
+  des_status (*allows)(void *context, const des_job_order *order, bool *is_allowed, des_error *error);
+  void (*close)(void *context); /* may be NULL */
   void *context;
   bool one_at_a_time;
 } des_runner;
 
-/* Copies the outline. */
+/* Copies the outline, and takes the runner over, whatever it returns. */
 des_status des_experiment_open(const des_outline *outline, des_runner runner, des_allocator allocator,
                                des_experiment **made);
 

@@ -21,6 +21,23 @@ static const des_param *param_for(des_param_list params, const char *column) {
   return alikes == 1 ? alike : NULL;
 }
 
+/* What a column sets, with a value of its type: a parameter, an element of a list, or the row's label. */
+static des_status find_column(const des_experiment *experiment, const char *name, des_param *column,
+                              char message[DES_MESSAGE_SIZE]) {
+  const des_param *param = param_for(experiment->outline.declared, name);
+  const char *label = des_same_name(name, "scenario") ? "scenario" : des_same_name(name, "name") ? "name" : NULL;
+  size_t index, element;
+  if (param)
+    *column = *param;
+  else if (des_space_is_label(&experiment->space, label))
+    *column = (des_param){label, des_string_value("")};
+  else if (des_locate_param(experiment->outline.declared, name, &index, &element, message) == DES_OK)
+    *column = (des_param){name, des_number_value(0)};
+  else
+    return DES_ERROR_ARGUMENT;
+  return DES_OK;
+}
+
 /* An empty cell gives nil. */
 static des_status read_cell(des_experiment *experiment, const des_table *table, size_t row, size_t column,
                             const des_param *param, des_value *value) {
@@ -34,7 +51,7 @@ static des_status read_cell(des_experiment *experiment, const des_table *table, 
     *value = des_number_value(cell.number);
   else if (cell.kind == DES_CELL_BOOLEAN)
     *value = des_boolean_value(cell.number != 0);
-  else if (des_parse_param(experiment->outline.declared, param->name, written, value, message) != DES_OK)
+  else if (des_parse_param((des_param_list){param, 1}, param->name, written, value, message) != DES_OK)
     return des_experiment_refuse(experiment, "%s", message);
   return DES_OK;
 }
@@ -54,14 +71,9 @@ static des_status add_rows(des_experiment *experiment, const char *path, const d
   size_t count = des_table_columns(table);
   for (size_t column = 0; column < count; column++) {
     const char *name = des_table_name(table, column);
-    const des_param *param = param_for(experiment->outline.declared, name);
-    if (!param) {
-      des_value unused;
-      char message[DES_MESSAGE_SIZE];
-      des_parse_param(experiment->outline.declared, name, "", &unused, message);
+    char message[DES_MESSAGE_SIZE];
+    if (find_column(experiment, name, &columns[column], message) != DES_OK)
       return des_experiment_refuse(experiment, "%s: column %zu: %s", path, column + 1, message);
-    }
-    columns[column] = *param;
   }
   if (!des_table_rows(table)) return des_experiment_refuse(experiment, "%s: there are no rows below the header", path);
   for (size_t row = 0; row < des_table_rows(table); row++) {

@@ -11,7 +11,7 @@ des_status des_scenarios_start(des_scenarios *table, const des_allocator *alloca
   table->factors = des_allocate(allocator, params.count + 1, sizeof *table->factors);
   if (!table->factors) return DES_ERROR_MEMORY;
   for (size_t i = 0; i < params.count; i++) {
-    if (params.items[i].value.type == DES_TYPE_OTHER) continue;
+    if (params.items[i].value.type == DES_TYPE_OTHER && !is_given[i]) continue;
     des_factor *factor = &table->factors[table->factor_count++];
     factor->base = params.items[i];
     factor->is_given = is_given[i];
@@ -21,20 +21,20 @@ des_status des_scenarios_start(des_scenarios *table, const des_allocator *alloca
 }
 
 static des_param *row_of(const des_scenarios *table, size_t scenario) {
-  return table->pages[scenario / DES_SCENARIOS_PER_PAGE] + scenario % DES_SCENARIOS_PER_PAGE * table->given_count;
+  return table->pages[scenario / DES_SCENARIOS_PER_PAGE] + scenario % DES_SCENARIOS_PER_PAGE * (table->given_count + 1);
 }
 
-des_status des_scenarios_add(des_scenarios *table, const des_allocator *allocator, const des_value *values) {
+des_status des_scenarios_add(des_scenarios *table, const des_allocator *allocator, const des_param *row) {
   size_t scenario = table->count;
   assert(scenario < DES_MAX_SCENARIOS);
   des_param **page = &table->pages[scenario / DES_SCENARIOS_PER_PAGE];
-  if (!*page) *page = des_allocate(allocator, DES_SCENARIOS_PER_PAGE * table->given_count + 1, sizeof **page);
+  if (!*page) *page = des_allocate(allocator, DES_SCENARIOS_PER_PAGE * (table->given_count + 1), sizeof **page);
   if (!*page) return DES_ERROR_MEMORY;
-  for (des_factor *factor = table->factors; factor < table->factors + table->factor_count; factor++) {
-    if (!factor->is_given) continue;
-    row_of(table, scenario)[factor->place] = (des_param){factor->base.name, values[factor->place]};
-    if (!des_same_value(values[factor->place], row_of(table, 0)[factor->place].value)) factor->varies = true;
-  }
+  memcpy(row_of(table, scenario), row, (table->given_count + 1) * sizeof *row);
+  for (des_factor *factor = table->factors; factor < table->factors + table->factor_count; factor++)
+    if (factor->is_given && !des_same_value(row[factor->place].value, row_of(table, 0)[factor->place].value))
+      factor->varies = true;
+  if (row[table->given_count].value.string) table->has_names = true;
   table->count = scenario + 1; /* last, as it shows the row to other threads */
   return DES_OK;
 }
@@ -63,4 +63,9 @@ des_param des_scenario_param(const des_scenarios *table, size_t scenario, size_t
 des_param_list des_scenario_given(const des_scenarios *table, size_t scenario) {
   assert(scenario < table->count);
   return (des_param_list){row_of(table, scenario), table->given_count};
+}
+
+const char *des_scenario_name(const des_scenarios *table, size_t scenario) {
+  assert(scenario < table->count);
+  return row_of(table, scenario)[table->given_count].value.string;
 }

@@ -27,7 +27,7 @@ des_status des_round_add(des_experiment *experiment, size_t scenario, des_job_ki
   return DES_OK;
 }
 
-des_status des_add_scenario(des_experiment *experiment, const des_value *values, uint64_t replications) {
+des_status des_add_scenario(des_experiment *experiment, const des_param *row, uint64_t replications) {
   const des_plan *plan = &experiment->plan;
   size_t scenario = experiment->scenarios.count;
   if (!des_reserve(experiment->allocator, &experiment->findings, &experiment->findings_capacity, scenario + 1,
@@ -35,10 +35,20 @@ des_status des_add_scenario(des_experiment *experiment, const des_value *values,
     return DES_ERROR_MEMORY;
   des_findings *findings = &experiment->findings[scenario];
   *findings = (des_findings){.warmup = plan->warmup, .first_replication = plan->replication ? plan->replication : 1};
-  DES_TRY(des_scenarios_add(&experiment->scenarios, experiment->allocator, values));
+  DES_TRY(des_scenarios_add(&experiment->scenarios, experiment->allocator, row));
   experiment->jobs_expected += des_pilot_count(plan);
   des_want_replications(experiment, findings, replications);
   return DES_OK;
+}
+
+des_status des_is_allowed(des_experiment *experiment, const des_param *row, bool *is_allowed) {
+  const des_runner *runner = &experiment->runner;
+  des_job_order order = {.base = experiment->outline.present, .given = {row, experiment->scenarios.given_count}};
+  des_error error;
+  *is_allowed = true;
+  if (!runner->allows || !order.given.count || runner->allows(runner->context, &order, is_allowed, &error) == DES_OK)
+    return DES_OK;
+  return des_failure_copy(&experiment->failure, experiment->allocator, &error);
 }
 
 void des_want_replications(des_experiment *experiment, des_findings *findings, uint64_t total) {

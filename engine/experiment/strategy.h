@@ -26,15 +26,17 @@ extern const des_strategy des_probe_strategy, des_warmup_strategy, des_grid_stra
 /* Names `count` jobs, for the replications from `first` on. At most once for a scenario in a round. */
 des_status des_round_add(des_experiment *experiment, size_t scenario, des_job_kind kind, uint64_t first,
                          uint64_t count);
-/* `values` has one for each given factor, and their texts are interned. */
-des_status des_add_scenario(des_experiment *experiment, const des_value *values, uint64_t replications);
+/* `row` is as des_space_params fills it in. */
+des_status des_add_scenario(des_experiment *experiment, const des_param *row, uint64_t replications);
+/* Asks the model. A failure leaves its message in the experiment. */
+des_status des_is_allowed(des_experiment *experiment, const des_param *row, bool *is_allowed);
 void des_want_replications(des_experiment *experiment, des_findings *findings, uint64_t total);
 
 /* Asks the strategies for the next round, which stays empty if the experiment is over. */
 des_status des_name_round(des_experiment *experiment);
 bool des_plan_extends(const des_plan *plan);
 
-/* grid.c: adds a scenario for each point of the space. */
+/* grid.c: adds a scenario for each point of the space that the model allows. */
 des_status des_add_grid(des_experiment *experiment);
 /* warmup.c */
 uint64_t des_pilot_count(const des_plan *plan);

@@ -72,7 +72,7 @@ static des_estimate estimate(summarizer *s, const des_findings *findings, const 
   des_estimate result = {.name = column->name,
                          .mean = found.mean,
                          .mean_of_replications = column->sample.mean,
-                         .is_pooled = des_column_is_pooled(plan, column),
+                         .observed = column->observed,
                          .is_unseen = found.is_unseen,
                          .half_width = NAN,
                          .n = column->sample.count,
@@ -85,6 +85,14 @@ static des_estimate estimate(summarizer *s, const des_findings *findings, const 
   }
   if (plan->compare && findings != s->experiment->findings) compare(s, findings, column, &result);
   return result;
+}
+
+/* What the real system did is itself one run, so it is judged by the spread of runs and not by the mean's interval. */
+static bool is_unusual(summarizer *s, const des_column *column) {
+  if (isnan(column->observed)) return false;
+  double spread = des_sample_error(&column->sample) * sqrt((double)column->sample.count + 1);
+  double gap = fabs(column->observed - column->sample.mean);
+  return gap > des_t_for(&s->interval, column->sample.count) * spread && gap > 1e-9 * fabs(column->observed);
 }
 
 static des_status summarize_results(summarizer *s, const des_findings *findings, scenario_summary *out) {
@@ -105,7 +113,9 @@ static des_status summarize_results(summarizer *s, const des_findings *findings,
     const des_column *column = &findings->columns[i];
     if (!column->sample.count) continue;
     size_t index = out->scenario.result_count++;
-    out->results[index] = (des_summary_entry){estimate(s, findings, column), column->traits};
+    out->results[index] = (des_summary_entry){estimate(s, findings, column), column->traits,
+                                              des_column_has_gaps(&s->experiment->plan, findings, column),
+                                              is_unusual(s, column), findings->period_length};
     if (count >= FEWEST_TO_INDEX && !des_names_add(allocator, &out->by_name, column->name, &out->results[index]))
       return DES_ERROR_MEMORY;
     for (size_t unit = 0; unit < units; unit++) out->values[index * units + unit] = des_value_in_unit(column, unit);

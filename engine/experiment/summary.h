@@ -10,11 +10,14 @@
 typedef struct des_summary_entry {
   des_estimate estimate;
   des_traits traits;
+  bool has_gaps;
+  bool observed_is_unusual; /* few single replications are as far from the mean */
+  double period_length;     /* if it is of a period */
 } des_summary_entry;
 
 /* Every estimate that a summary hands out is the start of an entry. */
-static inline des_traits des_estimate_traits(const des_estimate *estimate) {
-  return ((const des_summary_entry *)estimate)->traits;
+static inline const des_summary_entry *des_entry_of(const des_estimate *estimate) {
+  return (const des_summary_entry *)estimate;
 }
 
 #endif

@@ -161,10 +161,6 @@ static des_status check_settling(const des_experiment *experiment, const des_fin
                         des_name_list_text(&sluggish), sluggish.count == 1 ? "s" : "");
 }
 
-double des_trend_skewness(const des_column *column) {
-  return column->trend && column->trend->all_slices.count ? des_ratio_skewness(&column->trend->all_slices) : 0;
-}
-
 bool des_is_one_period(const des_experiment *experiment, const des_findings *findings) {
   const des_plan *plan = &experiment->plan;
   return plan->terminating || plan->drain || findings->ended_itself ||

@@ -34,7 +34,7 @@ static void a_scenario_added_during_the_run_gets_its_probe_pilots_and_replicatio
   for (des_job job; des_experiment_take(experiment, &job) == DES_TAKE_JOB; jobs[job.scenario][job.kind]++) {
     const des_outcome *outcome;
     if (job.kind == DES_JOB_REPLICATION && job.scenario == 0 && job.replication == 2)
-      assert_ok(des_add_scenario(experiment, &(des_value){.type = DES_TYPE_NUMBER, .number = 10}, 4));
+      assert_ok(des_add_scenario(experiment, (des_param[2]){{"x", des_number_value(10)}}, 4));
     assert_ok(des_experiment_run_job(experiment, &job, &outcome));
     assert_ok(des_experiment_submit(experiment, &job, outcome));
   }

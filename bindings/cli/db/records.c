@@ -2,6 +2,7 @@
 
 #include "cli/text/text.h"
 #include "experiment/facts.h"
+#include "experiment/lists.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,11 +10,9 @@
 
 static const char *const job_kinds[] = {
     [DES_JOB_PROBE] = "probe", [DES_JOB_PILOT] = "pilot", [DES_JOB_REPLICATION] = "replication"};
-static const char *const value_types[] = {[DES_TYPE_NIL] = "nil",
-                                          [DES_TYPE_NUMBER] = "number",
-                                          [DES_TYPE_INTEGER] = "integer",
-                                          [DES_TYPE_STRING] = "string",
-                                          [DES_TYPE_BOOLEAN] = "boolean"};
+static const char *const value_types[] = {
+    [DES_TYPE_NIL] = "nil",       [DES_TYPE_NUMBER] = "number",   [DES_TYPE_INTEGER] = "integer",
+    [DES_TYPE_STRING] = "string", [DES_TYPE_BOOLEAN] = "boolean", [DES_TYPE_OTHER] = "list"};
 
 unsigned index_of(const char *word, const char *const *words, unsigned count) {
   while (--count && strcmp(word, words[count]) != 0) continue;
@@ -94,6 +93,7 @@ des_param param_read(sqlite3_stmt *query) {
   case DES_TYPE_NUMBER: param.value = des_number_value(column_number(query, 2, NAN)); break;
   case DES_TYPE_INTEGER: param.value = des_integer_value(sqlite3_column_int64(query, 2)); break;
   case DES_TYPE_BOOLEAN: param.value = des_boolean_value(sqlite3_column_int64(query, 2) != 0); break;
+  case DES_TYPE_OTHER: param.value = des_list_value(column_text(query, 2)); break;
   default: param.value.string = column_text(query, 2);
   }
   return param;

@@ -53,8 +53,9 @@ static void free_params(param_copies *params) {
 
 static void open_experiment(replay *stored, const char *name) {
   /* Under an integer default both kinds of number keep their kind, and 'integer' sorts before 'number'. */
-  static const char sql[] = "SELECT name, min(type), value FROM scenarios JOIN params ON scenario = id"
-                            " WHERE study = ? GROUP BY name ORDER BY name";
+  static const char sql[] =
+      "SELECT params.name, replace(min(type), 'default ', ''), value FROM scenarios JOIN params ON scenario = id"
+      " WHERE study = ? GROUP BY params.name ORDER BY params.name";
   param_copies declared = read_params(&stored->database, sql, stored->study);
   des_param_list params = {declared.items, declared.count};
   des_outline outline = {name, "", params, params, .settings = {.replications = 1, .duration = INFINITY}};
@@ -69,8 +70,12 @@ static void check_experiment(replay *stored, des_status status) {
 }
 
 static void add_row(replay *stored, int64_t scenario) {
-  param_copies row =
-      read_params(&stored->database, "SELECT name, type, value FROM params WHERE scenario = ?", scenario);
+  static const char sql[] =
+      "SELECT name, type, value FROM params WHERE scenario = ?1 AND type <> 'default list' UNION ALL"
+      " SELECT iif(EXISTS (SELECT 1 FROM params WHERE scenario = ?1 AND name = 'name'), "
+      "'scenario', 'name'), 'string', name"
+      " FROM scenarios WHERE id = ?1 AND name IS NOT NULL";
+  param_copies row = read_params(&stored->database, sql, scenario);
   if (row.count) check_experiment(stored, des_experiment_add_row(stored->experiment, row.items, row.count));
   free_params(&row);
 }

@@ -50,6 +50,7 @@ static const char *const steps[] = {
     "ALTER TABLE studies ADD COLUMN unpooled INTEGER;\n"
     "ALTER TABLE studies ADD COLUMN legacy INTEGER;\n"
     "UPDATE studies SET unpooled = 1, legacy = 1;\n"
+    "ALTER TABLE scenarios ADD COLUMN name TEXT;\n"
     "ALTER TABLE measures ADD COLUMN weight REAL;\n"
     "DROP VIEW results;\n"
     "CREATE VIEW results AS\n"

@@ -88,20 +88,26 @@ int64_t study_add_scenario(database *db, const study *joined, size_t scenario) {
   if (id) return id;
   id = query_by_label(db, "INSERT INTO scenarios (study, label) VALUES (?, ?) RETURNING id", joined, scenario);
   for (size_t i = 0; i < table->factor_count; i++) param_write(db, id, des_scenario_param(table, scenario, i));
+  /* Another command may set a list that this one leaves alone, and --study must then show what it was here. */
+  des_param_list all = joined->experiment->outline.present;
+  for (const des_param *param = all.items; param < all.items + all.count; param++)
+    if (des_is_list(param->value) && !des_scenarios_factor(table, param->name))
+      database_run(db, database_query(db, "INSERT INTO params VALUES (?, ?, 'default list', ?)", "itt", id, param->name,
+                                      param->value.string));
   return id;
 }
 
 /* Puts these scenarios last, in their order. Returns whether they are all that the study has been asked for. */
 static bool place_scenarios(database *db, const study *joined, size_t first, size_t end) {
   static const char last[] = "SELECT max(position) FROM scenarios WHERE study = ?";
-  static const char place[] = "UPDATE scenarios SET position = ?1, wanted = max(wanted, ?2)"
+  static const char place[] = "UPDATE scenarios SET position = ?1, wanted = max(wanted, ?2), name = ?5"
                               " WHERE id = ?3 AND coalesce(position, 0) <= ?4";
   static const char others[] = "SELECT count(*) FROM scenarios WHERE study = ? AND position <= ?";
   int64_t before = database_run(db, database_query(db, last, "i", joined->id)), position = before;
   for (size_t i = first; i < end; i++) {
     int64_t id = study_add_scenario(db, joined, i);
-    database_run(
-        db, database_query(db, place, "iiii", ++position, (int64_t)joined->experiment->plan.replications, id, before));
+    database_run(db, database_query(db, place, "iiiit", ++position, (int64_t)joined->experiment->plan.replications, id,
+                                    before, des_scenario_name(&joined->experiment->scenarios, i)));
   }
   return database_run(db, database_query(db, others, "ii", joined->id, before)) == 0;
 }

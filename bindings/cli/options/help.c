@@ -40,7 +40,7 @@ exit_status help_write_model(const des_model *model, output *out) {
 
   columns table = {0};
   for (size_t i = 0; i < count; i++) {
-    bool settable = params[i].value.type != DES_TYPE_OTHER;
+    bool settable = params[i].value.type != DES_TYPE_OTHER || des_is_list(params[i].value);
     add_row(&table, text_format("  -p %s", params[i].name),
             settable ? value_literal(params[i].value) : text_format("%s (cannot be set)", params[i].value.string));
   }

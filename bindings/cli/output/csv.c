@@ -10,13 +10,13 @@ static void put_header(FILE *out, const results *found) {
   const des_plan *plan = found->plan;
   put_csv_scenario_headings(out, found->scenarios,
                             "result,mean,half_width,n,theory,disagrees,warmup,partial,difference,"
-                            "difference_half_width,pairs,replication,batch,value,mean_of_replications,unseen");
+                            "difference_half_width,pairs,replication,batch,value,mean_of_replications");
   if (plan->keep_values)
     fprintf(out, "%s,result,value,partial\n", results_unit(found));
   else
     fprintf(out, "result,mean,half_width,n,theory,disagrees,warmup,partial%s%s\n",
             plan->compare ? ",difference,difference_half_width,pairs" : "",
-            plan->legacy ? "" : ",mean_of_replications,unseen");
+            plan->legacy ? "" : ",mean_of_replications");
 }
 
 static void add_truth(FILE *out, bool value) { fputs(value ? ",true" : ",false", out); }
@@ -42,10 +42,7 @@ static void put_estimates(FILE *out, const results *found, size_t scenario, cons
       add_csv_number(out, estimate->difference_half_width);
       add_csv_number(out, isnan(estimate->difference) ? NAN : (double)estimate->pairs);
     }
-    if (!found->plan->legacy) {
-      add_csv_number(out, estimate->mean_of_replications);
-      add_truth(out, estimate->is_unseen);
-    }
+    if (!found->plan->legacy) add_csv_number(out, estimate->mean_of_replications);
     fputc('\n', out);
   }
 }

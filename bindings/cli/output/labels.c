@@ -10,7 +10,11 @@
 char *scenario_label(const des_scenarios *scenarios, size_t scenario, label_choice choice) {
   text_builder label;
   FILE *out = text_start(&label);
-  const char *separator = "";
+  const char *separator = "", *name = choice == LABEL_VARYING ? des_scenario_name(scenarios, scenario) : NULL;
+  if (name) {
+    fputs(name, out);
+    separator = ": ";
+  }
   for (size_t i = 0; i < scenarios->factor_count; i++) {
     if (choice != LABEL_ALL && scenarios->factors[i].varies != (choice == LABEL_VARYING)) continue;
     des_param param = des_scenario_param(scenarios, scenario, i);

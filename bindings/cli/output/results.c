@@ -52,18 +52,18 @@ static name_set all_names(const des_summary *summary) {
 }
 
 /* The run is over by now, so rather than show nothing, this keeps all. */
-static void keep_chosen(name_set *all, const text_list *patterns) {
+static bool keep_chosen(name_set *all, const text_list *patterns) {
   name_set chosen = {0};
   for (size_t i = 0; i < patterns->count; i++) {
     const char *pattern = patterns->items[i];
-    if (!matches_any(pattern, &all->names)) console_say("warning: --show: no result \"%s\" was observed", pattern);
     for (size_t j = 0; j < all->names.count; j++)
       if (des_name_matches(pattern, all->names.items[j])) add_once(&chosen, all->names.items[j]);
   }
-  if (!chosen.names.count) return;
+  if (!chosen.names.count) return false;
   list_free(&all->names);
   free_places(all);
   *all = chosen;
+  return true;
 }
 
 static int by_name(const void *a, const void *b) {
@@ -77,20 +77,24 @@ static void arrange(results *found, const name_set *set) {
   found->shown = new_array(room, sizeof *found->shown);
   found->starts = new_array(scenarios + 1, sizeof *found->starts);
   found->traits = new_array(set->names.count, sizeof *found->traits);
+  bool *is_met = new_array(set->names.count, sizeof *is_met);
   for (size_t s = 0; s < scenarios; s++) {
     const des_estimate *estimate;
     for (size_t i = 0; (estimate = des_summary_result(found->summary, s, i)); i++) {
       size_t place = place_of(set, estimate->name);
       if (!place) continue;
       found->shown[count++] = (shown_result){place - 1, estimate};
-      found->traits[place - 1] = des_estimate_traits(estimate);
+      des_traits traits = des_entry_of(estimate)->traits, *all = &found->traits[place - 1];
+      *all = traits & ~(is_met[place - 1] ? ~*all & DES_CANNOT_HAPPEN : 0); /* if it can in any scenario, it can */
+      is_met[place - 1] = true;
     }
     found->starts[s + 1] = count;
     qsort(found->shown + found->starts[s], count - found->starts[s], sizeof *found->shown, by_name);
   }
+  free(is_met);
 }
 
-bool results_gather(results *found, const options *chosen, des_experiment *experiment) {
+bool results_gather(results *found, const options *chosen, des_experiment *experiment, bool heeds_model) {
   *found = (results){
       .options = chosen, .experiment = experiment, .plan = &experiment->plan, .scenarios = &experiment->scenarios};
   if (des_experiment_summarize(experiment, &found->summary) != DES_OK) {
@@ -102,7 +106,16 @@ bool results_gather(results *found, const options *chosen, des_experiment *exper
     found->events += results_scenario(found, i)->events;
   }
   name_set set = all_names(found->summary);
-  if (chosen->show.count && set.names.count) keep_chosen(&set, &chosen->show);
+  const des_presentation *presented = &experiment->presentation;
+  for (size_t i = 0; i < chosen->show.count; i++) list_take(&found->patterns, text_copy(chosen->show.items[i]));
+  for (size_t i = 0; heeds_model && !chosen->show.count && i < presented->show_count; i++)
+    list_take(&found->patterns, text_copy(presented->show[i]));
+  if (found->patterns.count && !chosen->show.count && found->plan->precision_on)
+    list_take(&found->patterns, text_copy(found->plan->precision_on));
+  for (size_t i = 0; set.names.count && i < chosen->show.count; i++)
+    if (!matches_any(chosen->show.items[i], &set.names))
+      console_say("warning: --show: no result \"%s\" was observed", chosen->show.items[i]);
+  found->is_chosen = keep_chosen(&set, &found->patterns);
   arrange(found, &set);
   found->names = set.names;
   free_places(&set);
@@ -115,6 +128,11 @@ void results_free(results *found) {
   free(found->starts);
   free(found->traits);
   list_free(&found->names);
+  list_free(&found->patterns);
+}
+
+bool results_hides(const results *found, size_t name) {
+  return found->traits[name] & DES_CANNOT_HAPPEN && !list_has(&found->patterns, found->names.items[name]);
 }
 
 const shown_result *results_shown(const results *found, size_t scenario, size_t index) {

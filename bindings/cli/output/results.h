@@ -21,13 +21,16 @@ typedef struct results {
   const des_summary *summary;
   uint64_t replications, events; /* finished, in all scenarios */
   text_list names;               /* the results to show: as --show orders them, else in order of creation */
-  des_traits *traits;            /* by name */
-  shown_result *shown;           /* by scenario, then by name */
-  size_t *starts;                /* of each scenario's part of `shown`, and then the end */
+  text_list patterns;            /* that chose them, if `is_chosen` */
+  bool is_chosen;
+  des_traits *traits;  /* by name */
+  shown_result *shown; /* by scenario, then by name */
+  size_t *starts;      /* of each scenario's part of `shown`, and then the end */
 } results;
 
-/* False, having said why, if there is no memory for a summary. Free the results either way. */
-bool results_gather(results *found, const options *chosen, des_experiment *experiment);
+/* False, having said why, if there is no memory for a summary. Free the results either way. With `heeds_model`, the
+ * model's `show` stands in for --show. */
+bool results_gather(results *found, const options *chosen, des_experiment *experiment, bool heeds_model);
 void results_free(results *found);
 
 /* False, having said why, if --show names what is not among `names`. A wildcard may match what is made later. */
@@ -37,6 +40,9 @@ const des_scenario *results_scenario(const results *found, size_t scenario);
 
 /* NULL if the scenario has no observation of the result at `name` in `names`. */
 const des_estimate *results_estimate(const results *found, size_t scenario, size_t name);
+
+/* Whether people are spared the result, as it cannot happen and was not asked for by its very name. */
+bool results_hides(const results *found, size_t name);
 
 /* The results that a scenario shows, in the order of `names`; NULL past the last. */
 const shown_result *results_shown(const results *found, size_t scenario, size_t index);

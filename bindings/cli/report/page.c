@@ -2,6 +2,8 @@
  * scripts only ever make text nodes of it. */
 #include "cli/report/page.h"
 
+#include "cli/output/figures.h"
+#include "cli/output/series.h"
 #include "cli/run/repeat.h"
 #include "cli/text/number.h"
 
@@ -36,10 +38,6 @@ static json_t *number(double value) {
   return allocated(value == floor(value) && fabs(value) < 1e15 ? json_integer((json_int_t)value) : json_real(value));
 }
 
-static json_t *rounded(double value, double half_width) {
-  return isnan(value) ? json_null() : text(number_rounded(value, half_width).text);
-}
-
 static void append(json_t *array, json_t *item) { allocated(json_array_append_new(array, item) == 0 ? array : NULL); }
 
 static void set(json_t *object, const char *key, json_t *value) {
@@ -48,26 +46,74 @@ static void set(json_t *object, const char *key, json_t *value) {
 
 /* Results. Their texts are rounded here, so that they read as they do in the table. */
 
-static json_t *interval(double mean, double half_width) {
-  return allocated(json_pack("{so so so so}", "mean", number(mean), "halfWidth", number(half_width), "meanText",
-                             rounded(mean, half_width), "halfWidthText", rounded(half_width, half_width)));
+static json_t *figure(const results *found, des_traits traits, double value, double half_width) {
+  return isnan(value) ? json_null() : text(figure_of(found, traits, value, half_width).text);
 }
 
-static json_t *estimate_of(const des_estimate *estimate) {
+static json_t *interval(const results *found, des_traits traits, double mean, double half_width) {
+  json_t *margin = isnan(half_width) ? json_null() : text(figure_margin(traits, half_width).text);
+  return allocated(json_pack("{so so so so}", "mean", number(mean), "halfWidth", number(half_width), "meanText",
+                             figure(found, traits, mean, half_width), "halfWidthText", margin));
+}
+
+static json_t *estimate_of(const results *found, const des_estimate *estimate) {
   if (!estimate) return json_null();
-  json_t *result = interval(estimate->mean, estimate->half_width);
-  set(result, "n", number((double)estimate->n));
+  const des_summary_entry *entry = des_entry_of(estimate);
+  des_traits traits = entry->traits;
   double mean = estimate->mean, half_width = estimate->half_width;
+  json_t *result = interval(found, traits, mean, estimate->is_unseen ? NAN : half_width);
+  if (estimate->is_unseen) set(result, "meanText", text(figure_of_estimate(found, estimate).text));
+  set(result, "n", number((double)estimate->n));
+  if (entry->has_gaps) set(result, "hasGaps", json_true());
   set(result, "bounds",
-      json_pack("[oo]", rounded(mean - half_width, half_width), rounded(mean + half_width, half_width)));
+      json_pack("[oo]", figure(found, traits, mean - half_width, half_width),
+                figure(found, traits, mean + half_width, half_width)));
   if (!isnan(estimate->theory)) {
     set(result, "theory", number(estimate->theory));
-    set(result, "theoryText", rounded(estimate->theory, NAN));
+    set(result, "theoryText", figure(found, traits, estimate->theory, NAN));
     set(result, "disagrees", json_boolean(estimate->disagrees));
   }
+  if (!isnan(estimate->observed)) {
+    set(result, "observed", number(estimate->observed));
+    set(result, "observedText", figure(found, traits, estimate->observed, half_width));
+    set(result, "unusual", json_boolean(entry->observed_is_unusual));
+  }
   if (!isnan(estimate->difference))
-    set(result, "difference", interval(estimate->difference, estimate->difference_half_width));
+    set(result, "difference", interval(found, traits, estimate->difference, estimate->difference_half_width));
   return result;
+}
+
+/* Those that go by period are drawn as curves instead. */
+static bool is_listed(const results *found, size_t name) {
+  return !results_hides(found, name) && !(found->traits[name] & DES_IS_OF_PERIOD);
+}
+
+static json_t *measure_of(const results *found, size_t name, char *label) {
+  des_traits traits = found->traits[name];
+  const des_presentation *presented = &found->experiment->presentation;
+  bool is_headline = false;
+  for (size_t i = 0; i < presented->show_count; i++)
+    is_headline |= des_name_matches(presented->show[i], found->names.items[name]);
+  return json_pack("{so sb sb sb so}", "label", taken_text(label), "isDetail",
+                   (traits & (DES_IS_DETAIL | DES_IS_PART)) != 0, "isHeadline", is_headline, "isShare",
+                   figure_is_share(traits), "unit", text(figure_unit(found, traits).text));
+}
+
+static json_t *periods_of(const results *found, size_t scenario) {
+  period_results all = period_results_of(found, scenario);
+  json_t *labels = json_array(), *curves = json_array();
+  for (size_t period = 0; period < all.periods; period++)
+    append(labels, text(period_results_label(found, &all, period).text));
+  for (const period_series *series = all.series; series && series < all.series + all.count; series++) {
+    json_t *curve = measure_of(found, series->name, label_of_series(found, found->names.items[series->name])),
+           *points = json_array();
+    for (size_t period = 0; period < all.periods; period++)
+      append(points, estimate_of(found, series->estimates[period]));
+    set(curve, "results", points);
+    append(curves, curve);
+  }
+  period_results_free(&all);
+  return json_pack("{so so}", "labels", labels, "curves", curves);
 }
 
 /* Plots */
@@ -124,12 +170,15 @@ static json_t *scenario_of(const results *found, size_t index, const des_recordi
     append(params, json_pack("{so so}", "text", taken_text(value_text(value)), "number",
                              number(is_numeric ? value.number : NAN)));
   }
-  for (size_t i = 0; i < found->names.count; i++) append(estimates, estimate_of(results_estimate(found, index, i)));
+  for (size_t i = 0; i < found->names.count; i++)
+    if (is_listed(found, i)) append(estimates, estimate_of(found, results_estimate(found, index, i)));
   json_t *made = json_pack("{so so sb}", "params", params, "results", estimates, "partial", !scenario->complete);
   set(made, "number", number((double)index + 1));
   set(made, "replications", number((double)scenario->replications));
   set(made, "batches", number((double)scenario->batches));
   set(made, "warmup", number(scenario->warmup));
+  set(made, "periods", periods_of(found, index));
+  if (des_scenario_name(found->scenarios, index)) set(made, "name", text(des_scenario_name(found->scenarios, index)));
   if (recording) set(made, "plots", plots_of(recording));
   return made;
 }
@@ -151,14 +200,16 @@ static des_status add_input(const des_input *input, void *inputs) {
 }
 
 static void add_lists(json_t *data, const results *found, const des_model *model) {
-  json_t *params = json_array(), *names = json_array(), *details = json_array(), *warnings = json_array(),
+  json_t *params = json_array(), *names = json_array(), *measures = json_array(), *warnings = json_array(),
          *inputs = json_array();
   for (size_t i = 0; i < found->scenarios->factor_count; i++)
-    append(params, json_pack("{so sb}", "name", text(des_scenario_param(found->scenarios, 0, i).name), "varies",
-                             found->scenarios->factors[i].varies));
+    append(params,
+           json_pack("{so sb}", "name", taken_text(label_of(found, des_scenario_param(found->scenarios, 0, i).name)),
+                     "varies", found->scenarios->factors[i].varies));
   for (size_t i = 0; i < found->names.count; i++) {
+    if (!is_listed(found, i)) continue;
     append(names, text(found->names.items[i]));
-    append(details, json_boolean(found->traits[i] & DES_IS_DETAIL));
+    append(measures, measure_of(found, i, label_of(found, found->names.items[i])));
   }
   const des_warning *warning;
   for (size_t i = 0; (warning = des_summary_warning(found->summary, i)); i++)
@@ -167,7 +218,7 @@ static void add_lists(json_t *data, const results *found, const des_model *model
   if (found->options->model) allocated(des_model_inputs(model, add_input, inputs) == DES_OK ? inputs : NULL);
   set(data, "params", params);
   set(data, "names", names);
-  set(data, "details", details);
+  set(data, "measures", measures);
   set(data, "warnings", warnings);
   set(data, "inputs", inputs);
 }
@@ -177,6 +228,9 @@ static json_t *data_of(const records *shown, const results *found, const des_mod
   json_t *data = json_pack("{sb sb sb sb sb}", "partial", found->summary->partial, "recorded", shown != NULL, "stored",
                            !chosen->model, "chosen", chosen->show.count > 0, "alone", found->plan->replication > 0);
   set(data, "model", text(found->experiment->outline.name));
+  const des_presentation *presented = &found->experiment->presentation;
+  set(data, "description", text(presented->description ? presented->description : ""));
+  set(data, "timeUnit", text(presented->unit ? presented->unit->name : ""));
   set(data, "version", text(des_version()));
   set(data, "command", taken_text(repeat_command(chosen)));
   /* As text, since JavaScript's numbers do not hold them all. */

@@ -32,13 +32,23 @@ static bool write_results(command *run, const results *found) {
   return false;
 }
 
+/* The model's `show` narrows the table, but a report has everything. */
+static exit_status write_exhibits(command *run, const results *found) {
+  results all = {0};
+  bool needs_all = run->page.name && found->is_chosen && !run->options.show.count;
+  if (needs_all && results_gather(&all, &run->options, run->experiment, false)) found = &all;
+  exit_status status = exhibits_write(&run->records, &run->page, found, run->model, &run->standard_output);
+  results_free(&all);
+  return status;
+}
+
 static bool present(command *run, uint64_t *finished, exit_status *presented) {
   results found;
-  bool written = results_gather(&found, &run->options, run->experiment);
+  bool written = results_gather(&found, &run->options, run->experiment, run->options.format == FORMAT_TABLE);
   if (written) {
     *finished = found.replications;
     if (found.replications > 0) written = write_results(run, &found);
-    *presented = exhibits_write(&run->records, &run->page, &found, run->model, &run->standard_output);
+    *presented = write_exhibits(run, &found);
     warnings_show_rest(&run->warnings, found.summary);
     if (run->options.study && found.summary->partial) {
       console_say("the study is unfinished; run its command again to go on");

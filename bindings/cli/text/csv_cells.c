@@ -71,6 +71,7 @@ void put_csv_scenario_headings(FILE *out, const des_scenarios *scenarios, const 
     fputc(',', out);
     free(column);
   }
+  if (scenarios->has_names) fputs("scenario_name,", out);
 }
 
 void put_csv_scenario(FILE *out, const des_scenarios *scenarios, size_t scenario) {
@@ -79,4 +80,7 @@ void put_csv_scenario(FILE *out, const des_scenarios *scenarios, size_t scenario
     put_csv_value(out, des_scenario_param(scenarios, scenario, i).value);
     fputc(',', out);
   }
+  if (!scenarios->has_names) return;
+  put_csv_text(out, des_scenario_name(scenarios, scenario) ? des_scenario_name(scenarios, scenario) : "");
+  fputc(',', out);
 }

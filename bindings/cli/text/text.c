@@ -147,6 +147,32 @@ size_t text_width(const char *line) {
   return width;
 }
 
+void put_wrapped(FILE *out, const char *text, size_t width, const char *indent) {
+  char *line = text_as_line(text);
+  size_t column = 0;
+  for (char *rest = line, *word; (word = strsep(&rest, " "));) {
+    bool wraps = column > strlen(indent) && column + 1 + text_width(word) > width;
+    if (word != line) fprintf(out, "%s%s", wraps ? "\n" : " ", wraps ? indent : "");
+    column = (wraps ? strlen(indent) : column + (word != line)) + text_width(word);
+    fputs(word, out);
+  }
+  fputc('\n', out);
+  free(line);
+}
+
+void put_paragraph(FILE *out, const char *text, size_t width) {
+  static const char spaces[] = " \t\r\n";
+  char *joined = new_array(strlen(text) + 1, 1), *end = joined;
+  while (*(text += strspn(text, spaces))) {
+    size_t length = strcspn(text, spaces);
+    if (end > joined) *end++ = ' ';
+    end = mempcpy(end, text, length);
+    text += length;
+  }
+  put_wrapped(out, joined, width, "");
+  free(joined);
+}
+
 void put_shell_word(FILE *out, const char *word) {
   static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/%@";
   if (*word && *word != '=' && word[strspn(word, plain)] == '\0') {

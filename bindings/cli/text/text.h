@@ -49,6 +49,12 @@ char *text_as_paragraph(const char *text);
 /* The columns that a line takes on a terminal, whatever the user's locale. */
 size_t text_width(const char *line);
 
+/* Writes text for a terminal, broken at spaces to fit the width where it can be. Later lines start with `indent`. */
+void put_wrapped(FILE *out, const char *text, size_t width, const char *indent);
+
+/* Likewise, with any run of white space as one space. */
+void put_paragraph(FILE *out, const char *text, size_t width);
+
 /* Writes one word that any POSIX shell reads back exactly, and that is harmless to show. */
 void put_shell_word(FILE *out, const char *word);
 

@@ -210,7 +210,8 @@ static int run_file(lua_State *L) {
   }
   for (size_t i = 0; i < instance->params.count; i++) {
     const des_param *param = &instance->params.items[i];
-    if (param->value.type == DES_TYPE_OTHER) continue;
+    if (param->value.type == DES_TYPE_OTHER && des_param_is_default(instance->state.model, &instance->params, i))
+      continue;
     lua_pushstring(L, param->name);
     des_value_push(L, param->value);
     lua_rawset(L, -3);

@@ -13,6 +13,7 @@ static void read_declaration(lua_State *L, int index, des_model *model) {
   lua_pushcfunction(L, des_lua_model); /* the file may have changed the fields since they were checked */
   lua_pushvalue(L, index);
   lua_call(L, 1, 0);
+  luaL_checkstack(L, LUA_MINSTACK, NULL);
   if (lua_getfield(L, index, "name") == LUA_TSTRING &&
       !(model->name = des_duplicate_text(&model->allocator, lua_tostring(L, -1))))
     des_state_raise_memory(L);
@@ -21,6 +22,8 @@ static void read_declaration(lua_State *L, int index, des_model *model) {
   model->duration = times.duration;
   model->has_auto_warmup = isnan(times.warmup);
   model->warmup = model->has_auto_warmup ? 0 : times.warmup;
+  model->has_observed = lua_getfield(L, index, "observed") != LUA_TNIL;
+  model->has_allowed = lua_getfield(L, index, "allowed") != LUA_TNIL;
   model->drains = lua_getfield(L, index, "drain") != LUA_TNIL && lua_toboolean(L, -1);
   if (lua_getfield(L, index, "replications") == LUA_TNUMBER) model->replications = (uint64_t)lua_tointeger(L, -1);
   if (lua_getfield(L, index, "seed") == LUA_TNUMBER) model->seed = (uint64_t)lua_tointeger(L, -1);

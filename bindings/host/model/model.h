@@ -53,7 +53,7 @@ struct des_model {
   char *path, *name;
   char *root; /* the sandbox's folder, resolved */
   double loading_began;
-  bool is_loaded, is_script, has_theory, has_auto_warmup, is_terminating, drains;
+  bool is_loaded, is_script, has_theory, has_auto_warmup, is_terminating, drains, has_observed, has_allowed;
   const struct des_unit *unit;
   int exit_status;
   double duration, warmup;
@@ -82,6 +82,8 @@ int des_folder_length(const char *path);
 
 /* Never raises. The description of a DES_TYPE_OTHER goes in `label`. */
 des_value des_value_at(struct lua_State *L, int index, des_label *label);
+/* The text of a list of numbers, to be released with des_free; NULL if the value is no such list. Never raises. */
+char *des_list_text_at(struct lua_State *L, int index, const des_allocator *allocator, bool *has_memory);
 void des_value_push(struct lua_State *L, des_value value);
 
 /* Reads the table at `index` as the model's defaults. Raises when memory runs out. */

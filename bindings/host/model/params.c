@@ -22,13 +22,39 @@ des_value des_value_at(lua_State *L, int index, des_label *label) {
   return (des_value){.type = DES_TYPE_OTHER, .string = label->text};
 }
 
+static void push_list(lua_State *L, const char *text) {
+  lua_newtable(L);
+  lua_Integer count = 0;
+  for (des_value element; des_list_next(&text, &element); lua_rawseti(L, -2, ++count)) des_value_push(L, element);
+}
+
+char *des_list_text_at(lua_State *L, int index, const des_allocator *allocator, bool *has_memory) {
+  *has_memory = true;
+  size_t length = lua_istable(L, index) ? lua_rawlen(L, index) : 0, keys = 0;
+  if (!length || length > DES_LONGEST_LIST) return NULL;
+  index = lua_absindex(L, index);
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) keys++;
+  des_writer text = {.allocator = allocator};
+  bool is_list = keys == length;
+  for (size_t i = 1; is_list && i <= length; i++, lua_pop(L, 1)) {
+    des_label unused;
+    is_list = lua_rawgeti(L, index, (lua_Integer)i) == LUA_TNUMBER && !isnan(lua_tonumber(L, -1));
+    if (is_list) des_list_append(&text, des_value_at(L, -1, &unused));
+  }
+  des_list_close(&text);
+  *has_memory = !text.failed;
+  if (is_list && !text.failed) return (char *)text.bytes;
+  des_free(allocator, text.bytes);
+  return NULL;
+}
+
 void des_value_push(lua_State *L, des_value value) {
   switch (value.type) {
   case DES_TYPE_NUMBER: lua_pushnumber(L, value.number); break;
   case DES_TYPE_INTEGER: lua_pushinteger(L, value.integer); break;
   case DES_TYPE_STRING: lua_pushstring(L, value.string); break;
   case DES_TYPE_BOOLEAN: lua_pushboolean(L, value.boolean); break;
-  default: lua_pushnil(L);
+  default: des_is_list(value) ? push_list(L, value.string) : lua_pushnil(L);
   }
 }
 
@@ -48,8 +74,10 @@ void des_params_read(lua_State *L, int index, des_model *model) {
     des_value value = des_value_at(L, -1, &label);
     des_param *param = &defaults->items[defaults->count++];
     *param = (des_param){des_duplicate_text(allocator, lua_tostring(L, -2)), value};
-    if (value.string) param->value.string = des_duplicate_text(allocator, value.string);
-    if (!param->name || (value.string && !param->value.string)) des_state_raise_memory(L);
+    bool has_memory;
+    param->value.string = des_list_text_at(L, -1, allocator, &has_memory);
+    if (value.string && !param->value.string) param->value.string = des_duplicate_text(allocator, value.string);
+    if (!has_memory || !param->name || (value.string && !param->value.string)) des_state_raise_memory(L);
   }
   if (defaults->count) qsort(defaults->items, defaults->count, sizeof *defaults->items, by_name);
   if (!des_params_copy(allocator, defaults, &model->params)) des_state_raise_memory(L);
@@ -98,7 +126,7 @@ des_status des_params_set(const des_model *model, des_params *params, const char
   size_t index = 0;
   if (des_check_param(des_declared_params(model), name, &value, &index, message) != DES_OK)
     return des_failure_set(failure, allocator, DES_ERROR_ARGUMENT, "%s", message);
-  if (value.type == DES_TYPE_STRING) {
+  if (value.type == DES_TYPE_STRING || value.type == DES_TYPE_OTHER) {
     char *text = des_duplicate_text(allocator, value.string);
     if (!text) return des_failure_set(failure, allocator, DES_ERROR_MEMORY, DES_NO_MEMORY);
     des_free(allocator, params->texts[index]);

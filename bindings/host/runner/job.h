@@ -23,6 +23,12 @@ typedef struct des_job_run {
 des_status des_job_renew_instance(des_job_run *run);
 void des_job_note_fingerprint(des_job_run *run);
 
+/* declared.c */
+des_status des_job_note_presentation(des_job_run *run);
+des_status des_job_note_observed(des_job_run *run);
+/* Asks the model's `allowed` about an order's parameters. One instance, which never starts, serves for any number. */
+des_status des_instance_allows(des_instance *instance, const des_job_order *order, bool *is_allowed);
+
 /* probe.c: the setup and the theory, with no run. */
 des_status des_job_probe(des_job_run *run);
 /* replication.c: a replication or a pilot run. */

@@ -52,11 +52,34 @@ static const char *kept_text(lua_State *L, int index, const char *what) {
   return des_lua_text(L, lua_absindex(L, index), CALL, what);
 }
 
+/* The text may be too long for the C stack, and must not leak if pushing it fails, so it is made in a userdata. */
+static void *resize_in_userdata(void *L, void *block, size_t old_size, size_t new_size) {
+  if (!new_size) return NULL;
+  void *larger = lua_newuserdatauv(L, new_size, 0);
+  if (block) memcpy(larger, block, old_size < new_size ? old_size : new_size);
+  keep(L, -1);
+  lua_pop((lua_State *)L, 1);
+  return larger;
+}
+
+static bool push_list_text(lua_State *L, int index) {
+  bool has_memory;
+  const char *text = des_list_text_at(L, index, &(des_allocator){resize_in_userdata, L}, &has_memory);
+  return text && lua_pushstring(L, text);
+}
+
 static des_value kept_value(lua_State *L, int index, const char *name) {
   des_label label;
   des_value value = des_value_at(L, index, &label);
+  if (value.type == DES_TYPE_OTHER && push_list_text(L, index)) {
+    keep(L, -1);
+    value = des_string_value(lua_tostring(L, -1));
+    lua_pop(L, 1);
+    return value;
+  }
   if (value.type == DES_TYPE_OTHER)
-    des_lua_fail(L, CALL, "parameter \"%s\" must be a number, a string or a boolean, but is %s", name, label.text);
+    des_lua_fail(L, CALL, "parameter \"%s\" must be a number, a string, a boolean or a list of numbers, but is %s",
+                 name, label.text);
   if (value.type == DES_TYPE_STRING) keep(L, index);
   return value;
 }
@@ -102,9 +125,12 @@ static const char **push_names(lua_State *L, int table, size_t listed, size_t *c
 static void vary(const study *s, const char *name) {
   lua_State *L = s->L;
   int given = lua_gettop(L);
-  if (!lua_istable(L, given)) {
+  const des_param *declared = des_find_param(s->experiment->outline.declared, name);
+  bool is_one_list =
+      declared && des_is_list(declared->value) && lua_istable(L, given) && lua_rawgeti(L, given, 1) == LUA_TNUMBER;
+  lua_settop(L, given);
+  if (!lua_istable(L, given) || is_one_list) {
     des_value value = kept_value(L, given, name);
-    const des_param *declared = des_find_param(s->experiment->outline.declared, name);
     if (value.type == DES_TYPE_STRING && !(declared && declared->value.type == DES_TYPE_STRING))
       check(s, des_experiment_vary(s->experiment, lua_pushfstring(L, "%s=%s", name, value.string)));
     else

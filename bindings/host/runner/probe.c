@@ -1,5 +1,6 @@
 /* A probe runs a scenario's setup and its theory, and notes the names of its results. */
 #include "core/events.h"
+#include "host/instance/instance.h"
 #include "host/runner/job.h"
 #include "lua/module.h"
 
@@ -37,6 +38,7 @@ static void warn_of_own_simulation(const des_job_run *run) {
 static des_status probe_setup(des_job_run *run) {
   noter names = {.notes = &run->notes, .kind = DES_NOTE_NAME},
         theory = {.notes = &run->notes, .kind = DES_NOTE_STATION_THEORY};
+  DES_TRY(des_job_note_presentation(run));
   DES_TRY(des_instance_start(run->instance));
   DES_TRY(des_instance_call_engine(run->instance, note_names, &names));
   if (!names.count) warn_of_own_simulation(run);
@@ -50,8 +52,10 @@ static des_status probe_setup(des_job_run *run) {
 des_status des_job_probe(des_job_run *run) {
   des_status status = probe_setup(run);
   if (status != DES_OK) return forgive(run, status, DES_NOTE_SETUP_FAILED);
-  if (!des_model_has_theory(run->model)) return DES_OK;
+  if (!des_model_has_theory(run->model) && !run->model->has_observed) return DES_OK;
   DES_TRY(des_job_renew_instance(run));
+  DES_TRY(des_instance_run_file(run->instance));
+  DES_TRY(des_job_note_observed(run));
   noter theory = {.notes = &run->notes, .kind = DES_NOTE_THEORY};
   return forgive(run, des_instance_theory(run->instance, note_value, &theory), DES_NOTE_THEORY_FAILED);
 }

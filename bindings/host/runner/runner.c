@@ -7,6 +7,33 @@
 #include "host/runner/job.h"
 #include "lua/module.h"
 
+typedef struct lua_runner {
+  des_model *model;
+  des_instance *judge; /* for `allowed`, once it has been asked */
+} lua_runner;
+
+static des_status run_order(void *context, const des_job_order *order, des_job_watch *watch,
+                            const des_allocator *allocator, const des_outcome **outcome) {
+  return des_run_order(((lua_runner *)context)->model, order, watch, allocator, outcome);
+}
+
+static des_status allows(void *context, const des_job_order *order, bool *is_allowed, des_error *error) {
+  lua_runner *self = context;
+  *error = (des_error){.status = DES_ERROR_MEMORY, .cause = "not enough memory"};
+  if (!self->judge) DES_TRY(des_instance_new(self->model, &self->judge));
+  des_instance_silence(self->judge);
+  des_status status = des_instance_allows(self->judge, order, is_allowed);
+  *error = *des_instance_error(self->judge);
+  error->when = "in allowed";
+  return status;
+}
+
+static void close_runner(void *context) {
+  lua_runner *self = context;
+  des_instance_free(self->judge);
+  des_free(&self->model->allocator, self);
+}
+
 des_status des_experiment_new(des_model *model, des_experiment **experiment) {
   return des_experiment_new_with(model, model->allocator, experiment);
 }
@@ -23,9 +50,13 @@ des_status des_experiment_new_with(des_model *model, des_allocator allocator, de
                                       .duration = model->duration,
                                       .warmup = model->has_auto_warmup ? NAN : model->warmup,
                                       .terminating = model->is_terminating,
-                                      .drain = model->drains}};
+                                      .drain = model->drains,
+                                      .unit = model->unit}};
+  lua_runner *context = des_duplicate(&model->allocator, &(lua_runner){.model = model}, 1, sizeof *context);
+  if (!context) return DES_ERROR_MEMORY;
   /* Traces of several replications at once would be shuffled together. */
-  des_runner runner = {.run = des_run_order, .context = model, .one_at_a_time = model->trace != NULL};
+  des_runner runner = {run_order, model->has_allowed ? allows : NULL, close_runner, context,
+                       .one_at_a_time = model->trace != NULL};
   return des_experiment_open(&outline, runner, allocator, made);
 }
 
@@ -102,8 +133,8 @@ static des_status make_outcome(des_job_run *run, des_status status, const des_ou
   return des_outcome_assemble(&parts, &run->rows, outcome);
 }
 
-des_status des_run_order(void *model, const des_job_order *order, des_job_watch *watch, const des_allocator *allocator,
-                         const des_outcome **outcome) {
+des_status des_run_order(const des_model *model, const des_job_order *order, des_job_watch *watch,
+                         const des_allocator *allocator, const des_outcome **outcome) {
   des_writer empty = {.allocator = allocator};
   des_job_run run = {model, order, watch, allocator, .rows = empty, .facts.bytes = empty, .notes = empty};
   des_status status = des_job_renew_instance(&run);

@@ -13,8 +13,8 @@ des_status des_experiment_new_with(des_model *model, des_allocator allocator, de
  * only if there was no memory for it. */
 des_status des_instance_for_order(const des_model *model, const des_job_order *order, des_instance **instance);
 
-/* A des_runner's `run`, with the model as its context. */
-des_status des_run_order(void *model, const des_job_order *order, des_job_watch *watch, const des_allocator *allocator,
-                         const des_outcome **outcome);
+/* As a des_runner's `run`. */
+des_status des_run_order(const des_model *model, const des_job_order *order, des_job_watch *watch,
+                         const des_allocator *allocator, const des_outcome **outcome);
 
 #endif

@@ -50,6 +50,9 @@ const axis = (title, more = {}) => ({
   ticks: { maxRotation: 0, maxTicksLimit: 8, includeBounds: false, callback: exact, ...more.ticks },
 });
 
+const measureAxis = ({ isShare, unit }) =>
+  (isShare ? axis("", { ticks: { callback: (share) => `${brief(100 * share, 6)}%` } }) : axis(unit.replace("/", "per ").trim()));
+
 // A dataset for each edge of a band between the points' `low` and `high`.
 const band = (points, colour, more) => ["low", "high"].map((edge) => ({
   data: points.map((point) => ({ x: point.x, y: point[edge] })),
@@ -129,7 +132,7 @@ function seriesFigure(series, warmup) {
       ...tips("x"),
       layout: { padding: { top: warmup > 0 ? 16 : 0 } },
       scales: {
-        x: axis("time", { min: 0, max: steps.at(-1).x || 1 }),
+        x: axis(data.timeUnit || "time", { min: 0, max: steps.at(-1).x || 1 }),
         y: axis("", { beginAtZero: least >= 0 && least <= peak / 2, ticks: whole ? { precision: 0 } : {} }),
       },
     },

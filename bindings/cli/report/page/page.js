@@ -16,12 +16,12 @@ function header() {
     first.batches ? ["Batches of one run", spread("batches")]
       : data.alone ? ["Replication", data.replication]
         : [data.scenarioCount > 1 ? "Replications each" : "Replications", spread("replications")],
-    data.duration !== null && ["Duration", exact(data.duration)],
-    data.scenarios.some((scenario) => scenario.warmup > 0) && ["Warm-up", spread("warmup")],
+    data.duration !== null && ["Duration", `${exact(data.duration)} ${data.timeUnit}`.trim()],
+    data.scenarios.some((scenario) => scenario.warmup > 0) && ["Warm-up", `${spread("warmup")} ${data.timeUnit}`.trim()],
     ["Events", exact(data.events)],
     ["Seed", data.seed],
   ].filter(Boolean);
-  return element("header", element("h1", data.model),
+  return element("header", element("h1", data.model), data.description && element("p", data.description),
     element("dl.facts", facts.map(([name, value]) => element("div", element("dt", name), element("dd", value)))),
     element("p.params", data.params.map((param, index) => !param.varies && element("code", assignment(first, index)))));
 }

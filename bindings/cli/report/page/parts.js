@@ -46,7 +46,7 @@ const sampleSize = (scenario) => (scenario.replications && scenario.batches) || 
 const unit = data.scenarios[0].batches ? "batch" : "replication";
 
 const assignment = (scenario, index) => `${data.params[index].name} = ${scenario.params[index].text}`;
-const labelOf = (scenario, indexes = varying) =>
+const labelOf = (scenario, indexes = varying) => (indexes === varying && scenario.name) ||
   indexes.map((index) => assignment(scenario, index)).join(", ") || `scenario ${scenario.number}`;
 
 const intervalText = ({ meanText, halfWidthText }) => [

@@ -6,25 +6,30 @@ function verdict({ theory, disagrees, halfWidth }) {
 }
 
 function resultsTable(scenario) {
-  const rows = data.names.map((name, index) => [name, scenario.results[index]]).filter(([, found]) => found);
-  if (!rows.length) return note("No results: nothing with a name was observed.");
+  const order = [...data.names.keys()].sort((a, b) => data.measures[b].isHeadline - data.measures[a].isHeadline);
+  const rows = order.map((index) => [data.measures[index].label, scenario.results[index]]).filter(([, found]) => found);
+  if (!rows.length) return !scenario.periods.curves.length && note("No results: nothing with a name was observed.");
   const intervals = rows.some(([, found]) => found.halfWidthText !== null);
   const theory = rows.some(([, found]) => found.theory !== undefined);
-  const gaps = rows.some(([, found]) => found.n < sampleSize(scenario));
+  const gaps = rows.some(([, found]) => found.hasGaps);
+  const observed = rows.some(([, found]) => found.observedText);
   const share = ({ mean, halfWidth }) => (mean && halfWidth ? `${brief(Math.abs((100 * halfWidth) / mean), 2)}%` : "");
   const columns = [
     [intervals ? "mean" : "value", (found) => element("b", found.meanText ?? "–")],
     intervals && ["±", (found) => found.halfWidthText ?? ""],
     intervals && [`${data.confidence}% interval`, (found) => (found.halfWidth ? found.bounds.join(" to ") : "")],
     intervals && ["± relative", share],
-    gaps && ["observed in", (found) => `${exact(found.n)} of ${exact(sampleSize(scenario))}`],
+    gaps && ["seen in", (found) => `${exact(found.n)} of ${exact(sampleSize(scenario))}`],
     theory && ["theory", (found) => found.theoryText ?? ""],
     theory && ["", verdict],
+    observed && ["observed", (found) => found.observedText ?? ""],
+    observed && ["", (found) => element("td.left", found.unusual && "unlike most single runs")],
   ].filter(Boolean);
   return [
     note(intervals ? `Means over the ${unit === "batch" ? "batches" : "replications"}, with their confidence intervals.`
       : `One ${unit} gives no intervals.`,
     scenario.batches > 0 && "Counts, minima and maxima are those of one batch.",
+    observed && "Observed values are measurements, with chance of their own, so a small gap proves nothing.",
     theory && intervals && "A result disagrees with theory if they differ by more than chance explains. " +
       "Suspect the model, the formula, a run that has not settled, or heavy tails, which need far longer runs."),
     table("div.sheet.whole.named", ["result", ...columns.map(([title]) => title)],
@@ -65,7 +70,7 @@ function showPlots(place, { plots, warmup }) {
 function showScenarios(page) {
   const { scenarios } = data, results = element("div"), plots = element("div");
   const show = (at) => {
-    fill(results, resultsTable(scenarios[at]));
+    fill(results, resultsTable(scenarios[at]), byPeriod(scenarios[at].periods));
     showPlots(plots, scenarios[at]);
   };
   const plotted = scenarios.filter((scenario) => scenario.plots).length;

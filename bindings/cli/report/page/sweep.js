@@ -81,21 +81,22 @@ function curveFigure(result, along, lines) {
   const x = numeric ? numericAxis(title, lines.flat().map((scenario) => scenario.params[along].number))
     : axis(title, { min: -0.5, max: places.length - 0.5,
       ticks: { precision: 0, maxTicksLimit: 30, callback: (at) => places[at]?.slice(0, 24) } });
-  return figure(data.names[result], "", {
+  return figure(data.measures[result].label, "", {
     type: "line",
     data: { datasets },
-    options: { ...tips("xy"), scales: { x, y: axis("") } },
+    options: { ...tips("xy"), scales: { x, y: measureAxis(data.measures[result]) } },
     plugins: [whiskers],
   });
 }
 
-// Without --show, those with theory come first. Counts, extremes and results that are always 0 come last.
-const [WITH_THEORY, ORDINARY, MINOR] = [0, 1, 2];
+// Without --show, the model's own choice comes first, then those with theory. Counts, extremes and results that are always 0 come last.
+const [HEADLINE, WITH_THEORY, ORDINARY, MINOR] = [0, 1, 2, 3];
 const ranks = data.names.map((_, index) => {
   if (data.chosen) return ORDINARY;
+  if (data.measures[index].isHeadline) return HEADLINE;
   if (data.scenarios.every((s) => !s.results[index] || s.results[index].mean === 0)) return MINOR;
   if (data.scenarios.some((s) => s.results[index]?.theory !== undefined)) return WITH_THEORY;
-  return data.details[index] ? MINOR : ORDINARY;
+  return data.measures[index].isDetail ? MINOR : ORDINARY;
 });
 const byInterest = data.names.map((_, index) => index).sort((a, b) => ranks[a] - ranks[b]);
 
@@ -118,18 +119,18 @@ function curves(along) {
 
 function sweepTable(scenarios, cellOf) {
   const headings = ["scenario", ...varying.map((index) => data.params[index].name),
-    ...byInterest.map((index) => data.names[index])];
+    ...byInterest.map((index) => data.measures[index].label)];
   return table("div.sheet", headings, scenarios.map((scenario) => [
-    `${scenario.number}${scenario.partial ? " (partial)" : ""}`,
+    `${scenario.name ?? scenario.number}${scenario.partial ? " (partial)" : ""}`,
     ...varying.map((index) => scenario.params[index].text),
     ...byInterest.map((index) => scenario.results[index]).map((found) => (found ? cellOf(found, scenario) : "–")),
   ]));
 }
 
-function meanCell(found, scenario) {
-  const theory = found.theoryText && [element("br"), element("small", `theory ${found.theoryText}`)];
+function meanCell(found) {
+  const beside = (what, text) => text && [element("br"), element("small", `${what} ${text}`)];
   return element(found.disagrees ? "td.alarm" : "td", intervalText(found), found.disagrees && " !",
-    found.n < sampleSize(scenario) && " ?", theory);
+    found.hasGaps && " ?", beside("theory", found.theoryText), beside("observed", found.observedText));
 }
 
 function differenceCell({ difference }) {
@@ -154,7 +155,7 @@ function showSweepTables(page) {
     note(`Means ± the half-width of their ${data.confidence}% confidence interval.`,
       any((found) => found.disagrees) && "! disagrees with theory by more than chance explains. " +
         "Suspect the model, the formula, a run that has not settled, or heavy tails, which need far longer runs.",
-      any((found, s) => found.n < sampleSize(s)) && `? was not observed in every ${unit}.`),
+      any((found) => found.hasGaps) && `? was not observed in every ${unit}.`),
     sweepTable(data.scenarios, meanCell)));
   if (!any((found) => found.difference)) return;
   page.append(element("section", heading("h2", "Difference from the first scenario"),

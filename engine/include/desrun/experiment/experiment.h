@@ -66,7 +66,7 @@ typedef struct des_experiment_options {
  * value. Options that the struct lacks are set this way; where both give one, the struct wins. */
 DES_API des_status des_experiment_set(des_experiment *experiment, const char *name, const char *text);
 
-/* Checks the options, which may be NULL, and fixes the scenarios. Runs no Lua. */
+/* Checks the options, which may be NULL, and fixes the scenarios. Runs no Lua but the model's `allowed`. */
 DES_API des_status des_experiment_plan(des_experiment *experiment, const des_experiment_options *options);
 
 DES_API size_t des_experiment_scenario_count(const des_experiment *experiment);

@@ -23,8 +23,8 @@ typedef struct des_estimate {
   const double *values;
   /* An average, a share or a quantile is pooled: `mean` is that of all the replications' observations together. */
   double mean_of_replications;
-  bool is_pooled;
-  bool is_unseen; /* it could have happened and never did, or never failed to; `half_width` is then a bound */
+  double observed; /* what the model says that the real system did */
+  bool is_unseen;  /* it could have happened and never did, or never failed to; `half_width` is then a bound */
 } des_estimate;
 
 typedef struct des_scenario {

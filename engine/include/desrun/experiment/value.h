@@ -15,7 +15,8 @@ typedef enum des_type {
   DES_TYPE_INTEGER,
   DES_TYPE_STRING,
   DES_TYPE_BOOLEAN,
-  DES_TYPE_OTHER /* such as a table; it comes out of Lua only, with a description in `string` */
+  DES_TYPE_OTHER /* such as a table; it comes out of Lua only, with a description in `string`: "[4,6,8]" for a list of
+                    numbers */
 } des_type;
 
 /* A Lua value. Going in, only the field of its type is read. Coming out, an integer fills `number` too. */

@@ -118,7 +118,8 @@ DES_API const des_param *des_model_params(const des_model *model, size_t *count)
 
 /* Sets a parameter of a loaded model, for the instances and experiments made from now on; call it while none runs. The
  * name must be the model's and the type that of its default, except that numbers mix: where the default is a float the
- * value becomes one, and where it is an integer a whole value becomes one. DES_TYPE_OTHER cannot be set. */
+ * value becomes one, and where it is an integer a whole value becomes one. Of DES_TYPE_OTHER only a list of
+ * numbers can be set, by a string such as "[4,6,8]" with as many as the default has. */
 DES_API des_status des_model_set_param(des_model *model, const char *name, des_value value);
 
 /* Reads text, as from a command line, as a value that the parameter can take. A string points into `text`. */

@@ -1,0 +1,21 @@
+-- One server and Poisson arrivals, with a mean service time of 1.
+local des = require "des"
+
+return des.model {
+  params = { load = 0.5, service = "exponential", room = math.huge },
+  setup = function(sim, p)
+    local stream = sim:stream("service")
+    local families = {
+      exponential = stream:exponential { mean = 1 },
+      pareto = stream:pareto { shape = 2.5, scale = 0.6 },
+      ["lognormal 1"] = stream:lognormal { mean = 1, sd = 1 },
+      ["lognormal 3"] = stream:lognormal { mean = 1, sd = 3 },
+    }
+    local server = sim:station("server", {
+      service = families[p.service],
+      queue_limit = p.room < math.huge and p.room or nil,
+      quantiles = { 0.99 },
+    })
+    sim:arrivals { every = sim:stream("arrivals"):exponential { rate = p.load }, to = server }
+  end,
+}
