@@ -923,8 +923,8 @@ function Fit:distribution(stream) end
 ---@field scenarios? string|table<string, des.Value>[] Rows of parameters, or a file of them.
 ---@field replications? integer
 ---@field replication? integer Only this one.
----@field duration? number
----@field warmup? number|"auto"
+---@field duration? number|string
+---@field warmup? number|string A time, or "auto".
 ---@field seed? integer
 ---@field confidence? number 0.95 by default.
 ---@field precision? number|string A half-width, or a share such as "1%", to reach on the result `on`.
@@ -952,6 +952,7 @@ function Fit:distribution(stream) end
 ---@field values? number[]
 
 ---@class des.Scenario
+---@field name? string
 ---@field params table<string, des.Value>
 ---@field results table<string, des.Estimate>
 ---@field warnings { kind: string, text: string }[]

@@ -180,11 +180,11 @@ des_status des_check_findings(const des_experiment *experiment, const des_findin
   checker d = {experiment, experiment->allocator, findings, warnings};
   size_t first = warnings->count;
   DES_TRY(des_check_trends(experiment, findings, warnings));
-  /* A run that has not settled explains these too, and more replications would not mend it. */
-  if (warnings->count == first && !experiment->plan.legacy) DES_TRY(left_inside(&d));
-  if (warnings->count == first && !experiment->plan.legacy) DES_TRY(des_check_doubts(experiment, findings, warnings));
   DES_TRY(cut_short(&d));
   DES_TRY(diluted(&d));
+  /* Any of those explains these too, and more replications would not mend it. */
+  if (warnings->count == first && !experiment->plan.legacy) DES_TRY(left_inside(&d));
+  if (warnings->count == first && !experiment->plan.legacy) DES_TRY(des_check_doubts(experiment, findings, warnings));
   DES_TRY(unreset_results(&d));
   DES_TRY(missing_results(&d));
   DES_TRY(infinite_results(&d));

@@ -126,8 +126,8 @@ static des_status check_replications(const des_plan *plan, size_t scenarios, cha
 des_status des_plan_resolve(des_plan *plan, const des_plan *declared, size_t scenarios,
                             char message[DES_MESSAGE_SIZE]) {
   plan->unit = declared->unit;
-  DES_TRY(convert_time(plan->unit, &plan->duration_text, &plan->duration, "the duration", message));
-  DES_TRY(convert_time(plan->unit, &plan->warmup_text, &plan->warmup, "the warm-up", message));
+  DES_TRY(convert_time(plan->unit, &plan->duration_text, &plan->duration, "the duration (--duration)", message));
+  DES_TRY(convert_time(plan->unit, &plan->warmup_text, &plan->warmup, "the warm-up (--warmup)", message));
   fill_in(plan, declared);
   if (!(plan->confidence > 0 && plan->confidence < 1))
     return refuse(message, "the confidence must be between 0 and 1, such as 0.95, but is %s",

@@ -20,7 +20,7 @@ const des_plan_field des_plan_fields[] = {
   {FIELD(warmup, WARMUP, SHAPES), "warmup", "warmup", "warmup", "the warm-up",
    'w', DES_TOPIC_RUNS, "T|auto", "leave the time up to T out of the results"},
   {FIELD(drain, FLAG, SHAPES), "drain", "drain", "drain", "whether the run drains",
-   0, DES_TOPIC_RUNS, NULL, "at the duration, stop arrivals and finish the rest"},
+   0, DES_TOPIC_RUNS, NULL, "at the duration, let those inside finish"},
   {FIELD(seed, SEED, SHAPES), "seed", "seed", "seed", "the seed",
    's', DES_TOPIC_RUNS, "N", "the seed of all random numbers"},
   {FIELD(terminating, FLAG, READS), .column = "terminating"},

@@ -201,8 +201,8 @@ describe("CSV", function()
   it("has a row for each scenario and result, with the numbers of the JSON", function()
     local sweep = { queue, "-p", "arrival_rate=0.5,0.55" }
     local found, out = support.json(table.unpack(sweep)), desrun("--format", "csv", table.unpack(sweep)).out
-    assert.equal("scenario,arrival_rate,service_rate,result,mean,half_width,n,theory,disagrees,warmup,partial",
-      models.lines(out)[1])
+    assert.equal("scenario,arrival_rate,service_rate,result,mean,half_width,n,theory,disagrees,warmup,partial,"
+      .. "mean_of_replications", models.lines(out)[1])
     local rows = models.csv(out)
     assert.equal(14, #rows)
     assert.equal("0.55", rows[14].arrival_rate)

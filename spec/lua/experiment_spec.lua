@@ -148,7 +148,7 @@ describe("estimates", function()
   it("can be repeated one replication at a time", function()
     local all = des.experiment(NOISE, { values = true, seed = 0 }).scenarios[1].results.value
     local one = des.experiment(NOISE, { replication = 7, seed = 0 }).scenarios[1].results.value
-    assert.same({ mean = all.values[7], n = 1 }, one)
+    assert.same({ mean = all.values[7], mean_of_replications = all.values[7], n = 1 }, one)
     assert.not_equal(one.mean, des.experiment(NOISE, { replication = 7 }).scenarios[1].results.value.mean)
   end)
 

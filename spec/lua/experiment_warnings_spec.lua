@@ -111,7 +111,8 @@ describe("results", function()
     assert.equal("", kinds(careless))
     only_warning(careless, { warmup = 10 }, "unreset", "total", "include the warm-up", "sim:on_reset")
     assert.is_nil(only_warning(careless, { batches = 10 }, "unreset", "no interval").results.total.half_width)
-    assert.same({ mean = 10, half_width = 0, n = 10 }, run(careful, { batches = 10 }).results.total)
+    assert.same({ mean = 10, mean_of_replications = 10, half_width = 0, n = 10 },
+      run(careful, { batches = 10 }).results.total)
     assert.equal("", kinds(careful, { warmup = 10 }))
   end)
 
