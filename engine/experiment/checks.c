@@ -51,7 +51,7 @@ static des_status presented_names(const checker *d) {
     DES_TRY(warn_of_name(d, "observed", column->name));
     break;
   }
-  if (d->findings != d->experiment->findings) return DES_OK;
+  if (d->findings != d->experiment->findings && !d->experiment->exploration) return DES_OK;
   for (size_t i = 0; i < shown->show_count; i++)
     if (!is_a_result(d->findings, shown->show[i])) DES_TRY(warn_of_name(d, "show", shown->show[i]));
   for (size_t i = 0; i < shown->label_count; i++) {

@@ -1,6 +1,6 @@
 #include "experiment/document.h"
 
-#include "experiment/experiment.h"
+#include "experiment/decision/verdict.h"
 
 typedef const des_document_writer writer;
 
@@ -100,6 +100,70 @@ static void put_warnings(writer *to, const des_summary *summary, size_t scenario
   to->close(to->context);
 }
 
+static void put_spending(writer *to, const des_verdict *verdict) {
+  put_count(to, "replications", verdict->decision.replications);
+  put_count(to, "budget", verdict->decision.budget);
+  put_count(to, "scenarios_tried", verdict->decision.scenarios_tried);
+  put_count(to, "scenarios_failed", verdict->flawed[DES_FAILED]);
+}
+
+static void put_constraints(writer *to, const des_verdict *verdict) {
+  to->open(to->context, "constraints", DES_LIST);
+  for (size_t i = 0; i < verdict->constraint_count; i++) {
+    const des_constraint_verdict *constraint = &verdict->constraints[i];
+    to->open(to->context, NULL, DES_SHORT_RECORD);
+    put_text(to, "result", constraint->name);
+    put_number(to, constraint->is_floor ? "at_least" : "at_most", constraint->bound);
+    put_number(to, "tolerance", constraint->tolerance);
+    put_truth(to, "binds", constraint->binds);
+    to->close(to->context);
+  }
+  to->close(to->context);
+}
+
+static void put_decision(writer *to, const des_experiment *experiment, const des_summary *summary) {
+  static const char *const statuses[] = {
+      [DES_DECISION_UNDECIDED] = "undecided", [DES_DECISION_FOUND] = "found", [DES_DECISION_INFEASIBLE] = "infeasible"};
+  const des_verdict *verdict = des_summary_verdict(summary);
+  const des_decision *decision = &verdict->decision;
+  to->open(to->context, "decision", DES_RECORD);
+  put_text(to, "status", statuses[decision->status]);
+  put_truth(to, "exhaustive", decision->exhaustive);
+  if (decision->scenario != SIZE_MAX) {
+    put_count(to, "scenario", decision->scenario + 1);
+    put_params(to, &experiment->scenarios, decision->scenario);
+    put_truth(to, "fresh", decision->is_fresh);
+    put_results(to, &experiment->plan, summary, decision->scenario);
+    put_constraints(to, verdict);
+  }
+  put_spending(to, verdict);
+  to->close(to->context);
+}
+
+static void put_index(writer *to, const char *key, des_interval index) {
+  to->open(to->context, key, DES_SHORT_RECORD);
+  put_number(to, "mean", index.mean);
+  put_number(to, "half_width", index.half_width);
+  to->close(to->context);
+}
+
+static void put_sensitivity(writer *to, const des_plan *plan, const des_verdict *verdict) {
+  to->open(to->context, "sensitivity", DES_RECORD);
+  put_text(to, "result", plan->sensitivity);
+  to->open(to->context, "inputs", DES_RECORD);
+  for (size_t i = 0; i < verdict->effect_count; i++) {
+    to->open(to->context, verdict->effects[i].name, DES_SHORT_RECORD);
+    put_index(to, "first", verdict->effects[i].first);
+    put_index(to, "total", verdict->effects[i].total);
+    to->close(to->context);
+  }
+  to->close(to->context);
+  put_count(to, "samples", verdict->sensitivity.rows);
+  put_count(to, "samples_left_out", verdict->sensitivity.rows_left_out);
+  put_spending(to, verdict);
+  to->close(to->context);
+}
+
 void des_write_document(const des_experiment *experiment, const des_summary *summary, const des_document_writer *to) {
   to->open(to->context, NULL, DES_RECORD);
   put_count(to, "format", DES_DOCUMENT_FORMAT);
@@ -108,6 +172,8 @@ void des_write_document(const des_experiment *experiment, const des_summary *sum
   put_number(to, "confidence", summary->confidence);
   put_number(to, "duration", isinf(summary->duration) ? NAN : summary->duration);
   put_truth(to, "partial", summary->partial);
+  if (des_summary_decision(summary)) put_decision(to, experiment, summary);
+  if (experiment->plan.sensitivity) put_sensitivity(to, &experiment->plan, des_summary_verdict(summary));
   to->open(to->context, "scenarios", DES_LIST);
   for (size_t i = 0, next_warning = 0; i < summary->scenario_count; i++) {
     to->open(to->context, NULL, DES_RECORD);

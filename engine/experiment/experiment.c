@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/text.h"
+#include "experiment/decision/exploration.h"
 #include "experiment/pattern.h"
 #include "experiment/strategy.h"
 
@@ -35,6 +36,7 @@ des_status des_experiment_open(const des_outline *outline, des_runner runner, de
   experiment->allocator = &experiment->own_allocator;
   experiment->lock = experiment->running_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
   experiment->changed = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+  experiment->verdicts.allocator = experiment->allocator;
   experiment->failed.job.number = UINT64_MAX;
   experiment->wanted_below = UINT64_MAX;
   if (copy_outline(experiment, outline) &&
@@ -50,6 +52,7 @@ static void drop_scenarios(des_experiment *experiment) {
   for (size_t i = 0; i < experiment->scenarios.count; i++)
     des_findings_free(experiment->allocator, &experiment->findings[i]);
   des_scenarios_free(&experiment->scenarios, experiment->allocator);
+  des_exploration_free(experiment);
   experiment->probed = 0;
   experiment->jobs_expected = 0;
 }
@@ -64,6 +67,7 @@ void des_experiment_free(des_experiment *experiment) {
   des_free(allocator, experiment->findings);
   des_free(allocator, experiment->round.entries);
   des_free(allocator, experiment->asked_for);
+  des_free(allocator, experiment->verdicts.bytes);
   des_presentation_free(&experiment->presentation, allocator);
   if (experiment->runner.close) experiment->runner.close(experiment->runner.context);
   des_space_free(&experiment->space, allocator);
@@ -124,7 +128,8 @@ bool des_experiment_asks_for(const des_experiment *experiment, const char *name)
     if (des_name_matches(experiment->asked_for[i], name)) return true;
   for (size_t i = 0; !experiment->asked_count && i < experiment->presentation.show_count; i++)
     if (des_name_matches(experiment->presentation.show[i], name)) return true;
-  return name == experiment->plan.precision_on;
+  return name == experiment->plan.precision_on ||
+         (experiment->exploration && des_goal_watches(&experiment->exploration->goal, name));
 }
 
 void des_experiment_use_store(des_experiment *experiment, const des_store *store) {
@@ -171,7 +176,12 @@ static des_status start(des_experiment *experiment) {
   des_status status = des_scenarios_start(&experiment->scenarios, experiment->allocator, space->params, is_given);
   des_free(experiment->allocator, is_given);
   DES_TRY(status);
-  DES_TRY(des_add_grid(experiment));
+  if (des_plan_explores(&experiment->plan))
+    DES_TRY(des_exploration_start(experiment));
+  else if (des_space_size(space) > DES_MAX_SCENARIOS)
+    return des_experiment_refuse(experiment, "the space is too large for a sweep");
+  else
+    DES_TRY(des_add_grid(experiment));
   return des_schedule_start(experiment);
 }
 
@@ -181,8 +191,11 @@ des_status des_experiment_adopt_plan(des_experiment *experiment, const des_plan 
   char message[DES_MESSAGE_SIZE];
   if (des_plan_resolve(&plan, &experiment->outline.settings, grid_size(experiment), message) != DES_OK)
     return des_experiment_refuse(experiment, "%s", message);
-  if (plan.precision_on && !(plan.precision_on = des_experiment_intern(experiment, plan.precision_on)))
-    return des_experiment_out_of_memory(experiment);
+  for (const des_plan_field *field = des_plan_fields; field < des_plan_fields + des_plan_field_count; field++) {
+    const char **name = (const char **)(void *)((char *)&plan + field->offset);
+    if (field->type == DES_FIELD_NAME && *name && !(*name = des_experiment_intern(experiment, *name)))
+      return des_experiment_out_of_memory(experiment);
+  }
   experiment->plan = plan;
   des_status status = start(experiment);
   if (status != DES_OK) {

@@ -72,10 +72,12 @@ struct des_experiment {
   size_t findings_capacity;
   size_t probed, announced, piloted; /* how many scenarios have got that far */
   des_round round;
+  struct des_exploration *exploration; /* if the plan explores */
+  des_writer verdicts; /* of `allowed`, a byte each, so that a stored exploration can be followed again */
   uint64_t jobs_planned, jobs_taken, jobs_folded;
   des_job_slot *slots; /* a ring, by job number */
   size_t slot_count;
-  bool finished, halted;
+  bool finished, halted, has_skipped;
   des_failure failure;
   des_job_slot failed; /* the earliest job that failed; its number is UINT64_MAX while none has */
 
@@ -85,6 +87,7 @@ struct des_experiment {
   _Atomic uint64_t wanted_below; /* jobs from this number on are cancelled */
   _Atomic uint64_t jobs_done, jobs_expected;
   _Atomic uint64_t results_seen; /* in all scenarios, which is how long a summary takes */
+  _Atomic uint64_t jobs_allowed; /* by the budget of an exploration, until it ends */
   atomic_bool cancelling;
 };
 

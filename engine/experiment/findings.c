@@ -4,7 +4,9 @@
 #include <string.h>
 
 #include "core/text.h"
+#include "experiment/decision/exploration.h"
 #include "experiment/interval.h"
+#include "experiment/slices.h"
 
 /* A grid may have 100,000 scenarios of a few results each, and a table for each would cost more than it saves. */
 enum { MOST_COLUMNS_TO_SCAN = 64 };
@@ -64,7 +66,9 @@ static des_status find_or_add(des_experiment *experiment, des_findings *findings
   return index_columns(experiment->allocator, findings);
 }
 
-static bool keeps_values(const des_plan *plan) { return plan->keep_values || plan->compare || plan->batches; }
+static bool keeps_values(const des_plan *plan) {
+  return plan->keep_values || plan->compare || plan->batches || des_plan_explores(plan);
+}
 
 static des_status add_unit(des_experiment *experiment, des_findings *findings, uint64_t number) {
   if (keeps_values(&experiment->plan)) {
@@ -149,6 +153,10 @@ static des_status fold_rows(des_experiment *experiment, des_findings *findings, 
     while (findings->units < row->batch) DES_TRY(add_unit(experiment, findings, findings->units + 1));
     des_row_facts facts;
     if (!des_read_facts(&reader, &facts)) facts = (des_row_facts){.traits = des_legacy_traits(row->name)};
+    if (findings->is_trial && !des_goal_watches(&experiment->exploration->goal, row->name)) {
+      fed = NULL;
+      continue;
+    }
     des_column *column;
     DES_TRY(find_or_add(experiment, findings, row->name, &column));
     if (column->units == findings->units) continue; /* only a store that was tampered with names one twice */
@@ -203,6 +211,7 @@ static des_status fold_note(des_experiment *experiment, des_findings *findings, 
     return findings->heavy_tail ? DES_OK : DES_ERROR_MEMORY;
   case DES_NOTE_PRESENTATION: return des_presentation_read(experiment, note->body);
   case DES_NOTE_PERIODS: findings->period_length = des_bits_double(note->word); return DES_OK;
+  case DES_NOTE_OVERLOADED: findings->is_overloaded = true; return DES_OK;
   case DES_NOTE_ENDED: findings->ended_itself = true; return DES_OK;
   case DES_NOTE_RAN_OUT: des_sample_add(&findings->ran_out, des_bits_double(note->word)); return DES_OK;
   case DES_NOTE_SELF_RESET: findings->reset_itself = true; return DES_OK;
@@ -213,11 +222,39 @@ static des_status fold_note(des_experiment *experiment, des_findings *findings, 
   }
 }
 
+/* A trial needs only what tells whether it is stable, and the first one the names of the results too. */
+static bool is_of_use(const des_experiment *experiment, const des_findings *findings, const des_job *job,
+                      const des_note *note) {
+  if (!findings->is_trial) return true;
+  switch (note->kind) {
+  case DES_NOTE_WARNING:
+  case DES_NOTE_THEORY:
+  case DES_NOTE_THEORY_FAILED:
+  case DES_NOTE_OBSERVED: return false;
+  case DES_NOTE_NAME: return job->scenario == 0;
+  case DES_NOTE_SERIES:
+    return job->kind == DES_JOB_PILOT || (note->word == DES_SERIES_OF_BACKLOG && !experiment->plan.terminating);
+  case DES_NOTE_UNRESET:
+  case DES_NOTE_WEIGHTLESS: return des_goal_watches(&experiment->exploration->goal, note->text);
+  default: return true;
+  }
+}
+
+static des_status fold_failure(des_experiment *experiment, des_findings *findings, const des_outcome *outcome) {
+  des_reader notes = des_outcome_notes(outcome);
+  des_note failure;
+  des_read_note(&notes, &failure);
+  if (!findings->failure) findings->failure = des_experiment_intern(experiment, failure.text);
+  return findings->failure ? DES_OK : DES_ERROR_MEMORY;
+}
+
 des_status des_findings_fold(des_experiment *experiment, const des_job *job, const des_outcome *outcome) {
   des_findings *findings = &experiment->findings[job->scenario];
+  if (des_outcome_is_tolerated_failure(outcome)) return fold_failure(experiment, findings, outcome);
   if (job->kind == DES_JOB_REPLICATION) DES_TRY(fold_rows(experiment, findings, job, outcome));
   des_reader notes = des_outcome_notes(outcome);
-  for (des_note note; des_read_note(&notes, &note);) DES_TRY(fold_note(experiment, findings, job, &note));
+  for (des_note note; des_read_note(&notes, &note);)
+    if (is_of_use(experiment, findings, job, &note)) DES_TRY(fold_note(experiment, findings, job, &note));
   if (job->kind == DES_JOB_PROBE)
     for (size_t i = 0; i < findings->warnings.count; i++) findings->warnings.items[i].early = true;
   return DES_OK;

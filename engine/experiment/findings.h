@@ -60,7 +60,11 @@ struct des_findings {
   const char *heavy_tail; /* the family of such a distribution, if the model has one */
   des_sample ran_out;     /* the times at which events did, where that was early */
   bool names_unknown, stations_changed, ended_itself, reset_itself, has_gaps, closed, settles;
-  bool has_chance; /* some result has differed between units */
+  /* A trial is a point that an exploration only looks at. It keeps the results that the goal watches, and no warnings.
+   */
+  bool is_trial, skips_probe, is_overloaded;
+  const char *failure; /* the cause, if a job was allowed to fail and did */
+  bool has_chance;     /* some result has differed between units */
 };
 
 des_status des_findings_fold(des_experiment *experiment, const des_job *job, const des_outcome *outcome);
@@ -90,6 +94,8 @@ des_status des_pilot_add(const des_allocator *allocator, des_column *column, con
 des_status des_trend_add(const des_allocator *allocator, des_column *column, const des_note *series);
 des_status des_check_trends(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings);
 
+/* The sum of the lines that grow without bound, near the end of the run; 0 if none does. */
+double des_growing_backlog(const des_experiment *experiment, const des_findings *findings);
 /* Whether the run stands for one period, such as a day, and is not meant to settle. */
 bool des_is_one_period(const des_experiment *experiment, const des_findings *findings);
 

@@ -30,7 +30,7 @@ des_status des_add_grid(des_experiment *experiment) {
 static des_status name_replications(des_experiment *experiment) {
   for (size_t i = 0; i < experiment->scenarios.count; i++) {
     des_findings *findings = &experiment->findings[i];
-    if (findings->named == findings->wanted || isnan(findings->warmup)) continue;
+    if (findings->named == findings->wanted || findings->failure || isnan(findings->warmup)) continue;
     DES_TRY(des_round_add(experiment, i, DES_JOB_REPLICATION, findings->first_replication + findings->named,
                           findings->wanted - findings->named));
     findings->named = findings->wanted;

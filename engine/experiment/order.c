@@ -41,6 +41,7 @@ des_job_order des_experiment_order(const des_experiment *experiment, const des_j
   return (des_job_order){.job = *job,
                          .terminating = experiment->plan.terminating,
                          .drain = experiment->plan.drain,
+                         .may_fail = des_plan_explores(&experiment->plan),
                          .base = experiment->outline.present,
                          .given = des_scenario_given(&experiment->scenarios, (size_t)job->scenario)};
 }
@@ -75,6 +76,7 @@ void *des_order_encode(const des_job_order *order, const des_allocator *allocato
   des_write_bytes(&writer, job, sizeof job);
   des_write_integer(&writer, order->terminating, 1);
   des_write_integer(&writer, order->drain, 1);
+  des_write_integer(&writer, order->may_fail, 1);
   des_write_integer(&writer, order->given.count, 4);
   for (size_t i = 0; i < order->given.count; i++) write_param(&writer, order->given.items[i]);
   *size = writer.size;
@@ -89,6 +91,7 @@ des_status des_order_decode(const void *bytes, size_t size, const des_allocator 
   const unsigned char *job = des_read_bytes(&reader, DES_JOB_SIZE);
   order->terminating = des_read_integer(&reader, 1);
   order->drain = des_read_integer(&reader, 1);
+  order->may_fail = des_read_integer(&reader, 1);
   size_t count = (size_t)des_read_integer(&reader, 4);
   if (reader.failed || count > reader.left) return DES_ERROR_ARGUMENT;
   des_param *params = des_allocate(allocator, count + 1, sizeof *params);

@@ -68,6 +68,12 @@ bool des_read_note(des_reader *reader, des_note *note) {
   return !reader->failed;
 }
 
+bool des_outcome_is_tolerated_failure(const des_outcome *outcome) {
+  des_reader notes = des_outcome_notes(outcome);
+  des_note first;
+  return des_read_note(&notes, &first) && first.kind == DES_NOTE_FAILED;
+}
+
 double des_note_float(const des_note *note, size_t index) {
   if (index >= note->float_count) return NAN;
   uint32_t bits = (uint32_t)des_load_integer(note->floats + 4 * index, 4);

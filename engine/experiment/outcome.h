@@ -29,6 +29,8 @@ typedef enum des_note_kind {
   DES_NOTE_PRESENTATION, /* a probe's first; a long note: see presentation.h */
   DES_NOTE_PERIODS,      /* the bits of their length are in `word` */
   DES_NOTE_OBSERVED,     /* as DES_NOTE_THEORY */
+  DES_NOTE_OVERLOADED,   /* a probe's: by theory, some station cannot keep up */
+  DES_NOTE_FAILED,       /* the only note of a job that was allowed to fail, and did; with the cause */
   DES_NOTE_END
 } des_note_kind;
 
@@ -55,6 +57,8 @@ des_status des_outcome_assemble(const des_outcome *parts, const des_writer *rows
 des_reader des_outcome_notes(const des_outcome *outcome);
 bool des_read_note(des_reader *reader, des_note *note);
 double des_note_float(const des_note *note, size_t index);
+
+bool des_outcome_is_tolerated_failure(const des_outcome *outcome);
 
 /* order.c */
 bool des_job_is_sound(const des_job *job);

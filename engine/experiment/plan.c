@@ -11,6 +11,8 @@
 
 /* Stopping on the spread of few replications costs coverage: about two points from 10, and one from 20. */
 #define FEWEST_FOR_PRECISION 20
+/* Before a decision rules any scenario out. */
+#define FEWEST_TO_COMPARE 10
 
 static des_status refuse(char *message, const char *format, ...) DES_PRINTF(2, 3);
 static des_status refuse(char *message, const char *format, ...) {
@@ -114,6 +116,36 @@ static des_status settle_precision(des_plan *plan, char *message) {
   return DES_OK;
 }
 
+static des_status settle_decision(des_plan *plan, char *message) {
+  const char *needless = *plan->targets ? "a constraint" : plan->tolerance > 0 ? "a tolerance" : NULL;
+  if (needless && !des_plan_objective(plan))
+    return refuse(message, "%s needs a result to minimize or maximize", needless);
+  if (!des_plan_explores(plan))
+    return plan->budget ? refuse(message, "a budget needs a result to minimize, maximize or find the sensitivity of")
+                        : DES_OK;
+  if (!!plan->minimize + !!plan->maximize + !!plan->sensitivity > 1)
+    return refuse(message, "give only one of minimize, maximize and sensitivity");
+  const char *other = plan->precision != 0 ? "a precision"
+                      : plan->batches      ? "batches"
+                      : plan->replication  ? "a single replication"
+                      : plan->compare      ? "a comparison with the first scenario"
+                                           : NULL;
+  if (other)
+    return refuse(message, "%s chooses its own replications, so it cannot go with %s",
+                  plan->sensitivity ? "a study of sensitivity" : "a decision", other);
+  if (plan->budget > DES_MAX_REPLICATIONS)
+    return refuse(message, "the budget may be at most %d replications", DES_MAX_REPLICATIONS);
+  if (plan->sensitivity && DES_PLAN_GIVES(plan, replications))
+    return refuse(message, "a study of sensitivity chooses its own replications; give it a budget instead");
+  if (!DES_PLAN_GIVES(plan, replications) || plan->replications < FEWEST_TO_COMPARE)
+    plan->replications = FEWEST_TO_COMPARE;
+  if (plan->tolerance == 0 && !plan->sensitivity) {
+    plan->tolerance = 0.01;
+    plan->relative_tolerance = true;
+  }
+  return DES_OK;
+}
+
 static des_status check_replications(const des_plan *plan, size_t scenarios, char *message) {
   if (plan->replication && plan->replications > 1)
     return refuse(message, "a single replication cannot go with several replications");
@@ -134,6 +166,7 @@ des_status des_plan_resolve(des_plan *plan, const des_plan *declared, size_t sce
                   des_number(plan->confidence).text);
   if (plan->legacy && !plan->unpooled)
     return refuse(message, "release 0.1.0 stored too little to pool this study; run its command again");
+  DES_TRY(settle_decision(plan, message));
   if (plan->compare && scenarios < 2)
     return refuse(message, "there is only one scenario, and so nothing to compare; give a parameter several values");
   DES_TRY(check_times(plan, message));

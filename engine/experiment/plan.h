@@ -12,6 +12,8 @@
 
 #include "core/sim.h"
 
+enum { DES_TARGETS_SIZE = 4096 };
+
 typedef struct des_plan {
   uint64_t replications; /* with a precision, the fewest */
   uint64_t replication;  /* this one alone; or 0 */
@@ -22,16 +24,23 @@ typedef struct des_plan {
   const struct des_unit *unit;
   double confidence, precision;
   const char *precision_on;
+  const char *minimize, *maximize, *sensitivity; /* results; at most one is set */
+  char targets[DES_TARGETS_SIZE];                /* constraints as they were written, a line each */
+  double tolerance;
+  bool relative_tolerance;
+  uint64_t budget; /* 0 if the experiment is to choose it */
   bool relative_precision, compare, keep_values, terminating, drain;
   bool unpooled;  /* each result is the mean of the replications' own values */
   bool legacy;    /* a study that release 0.1.0 stored, to be analysed as that release did */
   uint64_t given; /* a bit for each row of the table; the other fields came from the model or are defaults */
 } des_plan;
 
-static inline bool des_plan_explores(const des_plan *plan) {
-  (void)plan;
-  return false;
+/* NULL unless the plan is for a decision. */
+static inline const char *des_plan_objective(const des_plan *plan) {
+  return plan->minimize ? plan->minimize : plan->maximize;
 }
+/* Whether a strategy picks points of the space, where a sweep runs them all. */
+static inline bool des_plan_explores(const des_plan *plan) { return des_plan_objective(plan) || plan->sensitivity; }
 static inline bool des_plan_chooses_warmup(const des_plan *plan) { return isnan(plan->warmup); }
 
 typedef enum des_field_type {
@@ -41,8 +50,10 @@ typedef enum des_field_type {
   DES_FIELD_DURATION,
   DES_FIELD_WARMUP,
   DES_FIELD_LEVEL,
-  DES_FIELD_WIDTH,   /* sets relative_precision too */
-  DES_FIELD_AVERAGE, /* "pooled", or "replications" for true */
+  DES_FIELD_WIDTH,     /* sets relative_precision too */
+  DES_FIELD_TOLERANCE, /* likewise */
+  DES_FIELD_TARGETS,   /* each value that it is given is added */
+  DES_FIELD_AVERAGE,   /* "pooled", or "replications" for true */
   DES_FIELD_NAME
 } des_field_type;
 
@@ -55,6 +66,7 @@ typedef enum des_field_role {
 typedef enum des_field_topic {
   DES_TOPIC_RUNS = 1,
   DES_TOPIC_ANALYSIS,
+  DES_TOPIC_DECISIONS,
   DES_TOPIC_OUTPUT,
   DES_TOPIC_FAULTS
 } des_field_topic;

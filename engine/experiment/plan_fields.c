@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "core/compiler.h"
+#include "core/text.h"
 #include "core/units.h"
+#include "experiment/decision/target.h"
 #include "experiment/numbers.h"
 #include "experiment/params.h"
 #include "experiment/plan.h"
@@ -40,6 +42,19 @@ const des_plan_field des_plan_fields[] = {
   {FIELD(legacy, FLAG, READS), .column = "legacy"},
   {FIELD(compare, FLAG, READS), "compare", "compare", "compare", NULL,
    0, DES_TOPIC_ANALYSIS, NULL, "each scenario's difference from the first"},
+  {FIELD(minimize, NAME, CHOOSES), "minimize", "minimize", "minimize", NULL,
+   0, DES_TOPIC_DECISIONS, "RESULT", "find the scenario with the least of RESULT"},
+  {FIELD(maximize, NAME, CHOOSES), "maximize", "maximize", "maximize", NULL,
+   0, DES_TOPIC_DECISIONS, "RESULT", "or with the most"},
+  {FIELD(targets, TARGETS, CHOOSES), "subject-to", "subject_to", "subject_to", NULL,
+   0, DES_TOPIC_DECISIONS, "'RESULT<=X'", "or >=; may be repeated"},
+  {FIELD(tolerance, TOLERANCE, CHOOSES), "tolerance", "tolerance", "tolerance", NULL,
+   0, DES_TOPIC_DECISIONS, "D", "a difference that does not matter (default: 1%)"},
+  {FIELD(relative_tolerance, FLAG, CHOOSES), .column = "tolerance_relative"},
+  {FIELD(budget, COUNT, CHOOSES), "budget", "budget", "budget", NULL,
+   0, DES_TOPIC_DECISIONS, "N", "the most replications in all"},
+  {FIELD(sensitivity, NAME, CHOOSES), "sensitivity", "sensitivity", "sensitivity", NULL,
+   0, DES_TOPIC_DECISIONS, "RESULT", "which of the varied parameters matter to RESULT"},
   {FIELD(keep_values, FLAG, READS), "per-replication", "values", NULL, NULL,
    0, DES_TOPIC_OUTPUT, NULL, "give each replication's values"},
   {FIELD(replication, COUNT, CHOOSES), "replication", "replication", "replication", NULL,
@@ -69,6 +84,9 @@ static const char *expectation(des_field_type type) {
   case DES_FIELD_WARMUP: return "a time from 0 up, or auto for an automatic warm-up";
   case DES_FIELD_LEVEL: return "a level between 0 and 1, such as 0.95 or 95%";
   case DES_FIELD_WIDTH: return "a share of the mean such as 1%, or a half-width above 0";
+  case DES_FIELD_TOLERANCE: return "a share of the objective such as 1%, or a number above 0";
+  case DES_FIELD_TARGETS:
+    return "a result, <= or >=, and a number, such as 'desk.wait<=5' or 'level>=80%+-0.5%', in quotes";
   case DES_FIELD_AVERAGE: return "pooled or replications";
   default: return "a name";
   }
@@ -86,6 +104,15 @@ static double number_or_share(des_value value) {
   double share;
   if (value.type == DES_TYPE_STRING && des_parse_percentage(value.string, &share)) return share;
   return des_is_numeric(value.type) ? value.number : NAN;
+}
+
+static bool add_targets(char *targets, const char *lines) {
+  if (strlen(targets) + strlen(lines) + 2 > DES_TARGETS_SIZE) return false;
+  des_target_text parts;
+  for (const char *line = lines; line; line = des_next_target(line))
+    if (!des_read_target(line, &parts)) return false;
+  des_append(targets, DES_TARGETS_SIZE, "%s%s", *targets ? "\n" : "", lines);
+  return true;
 }
 
 static bool take(des_plan *plan, const des_plan_field *field, des_value value) {
@@ -107,8 +134,11 @@ static bool take(des_plan *plan, const des_plan_field *field, des_value value) {
     *number = is_text ? NAN : value.number;
     return is_text ? strcmp(value.string, "auto") == 0 : des_is_numeric(value.type) && *number >= 0;
   case DES_FIELD_LEVEL: *number = number_or_share(value); return *number > 0 && *number < 1;
+  case DES_FIELD_TARGETS: return is_text && add_targets(place, value.string);
   case DES_FIELD_WIDTH:
-    DES_PLAN_GIVE(plan, relative_precision, is_text);
+  case DES_FIELD_TOLERANCE:
+    if (field->type == DES_FIELD_WIDTH) DES_PLAN_GIVE(plan, relative_precision, is_text);
+    if (field->type == DES_FIELD_TOLERANCE) DES_PLAN_GIVE(plan, relative_tolerance, is_text);
     *number = number_or_share(value);
     return *number > 0;
   case DES_FIELD_AVERAGE:
@@ -152,6 +182,7 @@ des_value des_plan_stored(const des_plan *plan, const des_plan_field *field) {
     uint64_t whole = *(const uint64_t *)place;
     return whole || field->role == DES_FIELD_SHAPES_RUNS ? des_integer_value((int64_t)whole) : none;
   }
+  case DES_FIELD_TARGETS: return *(const char *)place ? des_string_value(place) : none;
   case DES_FIELD_NAME: return *(const char *const *)place ? des_string_value(*(const char *const *)place) : none;
   default: {
     double number = *(const double *)place;

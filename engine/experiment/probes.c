@@ -1,5 +1,6 @@
 /* The first strategy: a probe of each new scenario's setup, so that a wrong name is refused, and an overload is told
  * of, before any replication. */
+#include "experiment/decision/exploration.h"
 #include "experiment/strategy.h"
 
 typedef struct result_names {
@@ -36,6 +37,7 @@ static des_status check_names(des_experiment *experiment, result_names *names) {
                                  judged, nearest ? "; the nearest is \"" : "", nearest ? nearest : "",
                                  nearest ? "\"" : "");
   }
+  if (experiment->exploration) DES_TRY(des_goal_check_names(experiment, names->list, names->seen.count));
   if (!experiment->check_names) return DES_OK;
   des_status status = experiment->check_names(names->list, names->seen.count, experiment->names_context);
   if (status == DES_OK) return DES_OK;
@@ -52,7 +54,7 @@ static des_status announce(des_experiment *experiment) {
   }
   for (size_t i = experiment->announced; experiment->warn && i < experiment->probed; i++) {
     const des_warnings *warnings = &experiment->findings[i].warnings;
-    for (size_t w = 0; w < warnings->count; w++)
+    for (size_t w = 0; !experiment->findings[i].is_trial && w < warnings->count; w++)
       experiment->warn(&(des_warning){i, warnings->items[w].kind, warnings->items[w].text, true},
                        experiment->warn_context);
   }
@@ -63,8 +65,9 @@ static des_status announce(des_experiment *experiment) {
 static des_status name_probes(des_experiment *experiment) {
   if (experiment->announced < experiment->probed) DES_TRY(announce(experiment));
   for (; experiment->probed < experiment->scenarios.count; experiment->probed++)
-    DES_TRY(des_round_add(experiment, experiment->probed, DES_JOB_PROBE,
-                          experiment->findings[experiment->probed].first_replication, 1));
+    if (!experiment->findings[experiment->probed].skips_probe)
+      DES_TRY(des_round_add(experiment, experiment->probed, DES_JOB_PROBE,
+                            experiment->findings[experiment->probed].first_replication, 1));
   return DES_OK;
 }
 

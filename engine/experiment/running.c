@@ -30,7 +30,8 @@ void des_experiment_drop_jobs(des_experiment *experiment, uint64_t first) {
 
 des_progress des_experiment_progress(des_experiment *experiment) {
   des_progress progress = {.jobs_done = experiment->jobs_done};
-  progress.jobs_expected = experiment->jobs_expected;
+  uint64_t expected = experiment->jobs_expected, allowed = experiment->jobs_allowed;
+  progress.jobs_expected = allowed > expected ? allowed : expected;
   pthread_mutex_lock(&experiment->running_lock);
   const des_running_job *oldest = experiment->running;
   while (oldest && oldest->next) oldest = oldest->next;

@@ -42,6 +42,7 @@ static des_status fold(des_experiment *experiment, des_job_slot *slot) {
   des_job_kind kind = slot->job.kind;
   des_status status = slot->skipped ? DES_OK : des_findings_fold(experiment, &slot->job, slot->outcome);
   findings->has_gaps |= slot->skipped;
+  experiment->has_skipped |= slot->skipped;
   findings->names_unknown |= slot->skipped && kind == DES_JOB_PROBE;
   des_outcome_free(slot->outcome);
   slot->outcome = NULL;
@@ -154,6 +155,11 @@ static des_take take(des_experiment *experiment, des_job *job) {
     const des_outcome *found = NULL;
     const des_store *store = &experiment->store;
     des_status status = store->find ? store->find(store->context, job, &found) : DES_OK;
+    /* What an exploration let pass must fail properly in any other experiment. */
+    if (found && !des_plan_explores(&experiment->plan) && des_outcome_is_tolerated_failure(found)) {
+      des_outcome_free(found);
+      found = NULL;
+    }
     if (status == DES_OK && !found) return DES_TAKE_JOB;
     if (status != DES_OK) halt(experiment, status, "the store could not look a job up");
     receive(experiment, slot, found);

@@ -2,8 +2,9 @@
 
 #include <assert.h>
 
-static const des_strategy *const strategies[] = {&des_probe_strategy, &des_warmup_strategy, &des_grid_strategy,
-                                                 &des_precision_strategy};
+static const des_strategy *const strategies[] = {&des_probe_strategy,    &des_warmup_strategy,
+                                                 &des_grid_strategy,     &des_precision_strategy,
+                                                 &des_decision_strategy, &des_sensitivity_strategy};
 
 static bool serves(const des_strategy *strategy, const des_plan *plan) {
   return !strategy->serves || strategy->serves(plan);
@@ -46,9 +47,11 @@ des_status des_is_allowed(des_experiment *experiment, const des_param *row, bool
   des_job_order order = {.base = experiment->outline.present, .given = {row, experiment->scenarios.given_count}};
   des_error error;
   *is_allowed = true;
-  if (!runner->allows || !order.given.count || runner->allows(runner->context, &order, is_allowed, &error) == DES_OK)
-    return DES_OK;
-  return des_failure_copy(&experiment->failure, experiment->allocator, &error);
+  if (!runner->allows || !order.given.count) return DES_OK;
+  if (runner->allows(runner->context, &order, is_allowed, &error) != DES_OK)
+    return des_failure_copy(&experiment->failure, experiment->allocator, &error);
+  if (des_plan_explores(&experiment->plan)) des_write_integer(&experiment->verdicts, *is_allowed, 1);
+  return experiment->verdicts.failed ? DES_ERROR_MEMORY : DES_OK;
 }
 
 void des_want_replications(des_experiment *experiment, des_findings *findings, uint64_t total) {

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "experiment/decision/verdict.h"
 #include "experiment/interval.h"
 
 /* The chance that any result of a correct model is flagged, were the results normal. They are often skewed, and the
@@ -26,6 +27,8 @@ typedef struct whole_summary {
   des_warnings texts;
   des_warning *warnings;
   size_t warning_capacity;
+  bool explores;
+  des_verdict verdict;
   scenario_summary scenarios[];
 } whole_summary;
 
@@ -37,7 +40,7 @@ typedef struct summarizer {
 } summarizer;
 
 static double theory_of(const des_findings *findings, const des_column *column) {
-  return column->theory_is_of_stations && findings->stations_changed ? NAN : column->theory;
+  return findings->is_trial || (column->theory_is_of_stations && findings->stations_changed) ? NAN : column->theory;
 }
 
 /* Values that never varied have no spread to judge by. They may just have missed something rare, so the gap must pass
@@ -150,6 +153,7 @@ static double count_theories(const des_experiment *experiment) {
 }
 
 static bool is_complete(const des_findings *findings) {
+  if (findings->is_trial) return findings->failure || findings->replications == findings->wanted;
   return findings->settles ? findings->replications >= findings->enough : findings->closed;
 }
 
@@ -176,9 +180,12 @@ static des_status summarize(const des_experiment *experiment, whole_summary *who
                                                   .complete = is_complete(findings)};
     whole->summary.partial |= !is_complete(findings) || (!experiment->finished && !findings->settles);
     DES_TRY(summarize_results(&s, findings, &whole->scenarios[i]));
-    DES_TRY(summarize_warnings(&s, i));
+    if (!findings->is_trial) DES_TRY(summarize_warnings(&s, i));
   }
-  return DES_OK;
+  whole->explores = experiment->exploration != NULL;
+  if (!whole->explores) return DES_OK;
+  whole->summary.partial = !experiment->finished || experiment->has_skipped;
+  return des_reach_verdict(experiment->exploration, &whole->verdict);
 }
 
 des_status des_experiment_summarize(des_experiment *experiment, const des_summary **summary) {
@@ -206,6 +213,7 @@ void des_summary_free(const des_summary *summary) {
     des_free(whole->allocator, whole->scenarios[i].numbers);
     des_free(whole->allocator, whole->scenarios[i].values);
   }
+  des_verdict_free(&whole->verdict, whole->allocator);
   des_warnings_free(&whole->texts, whole->allocator);
   des_free(whole->allocator, whole->warnings);
   des_free(whole->allocator, whole);
@@ -231,4 +239,19 @@ const des_estimate *des_summary_find(const des_summary *summary, size_t scenario
 
 const des_warning *des_summary_warning(const des_summary *summary, size_t index) {
   return index < summary->warning_count ? &((const whole_summary *)summary)->warnings[index] : NULL;
+}
+
+const des_verdict *des_summary_verdict(const des_summary *summary) {
+  const whole_summary *whole = (const whole_summary *)summary;
+  return whole->explores ? &whole->verdict : NULL;
+}
+
+const des_decision *des_summary_decision(const des_summary *summary) {
+  const des_verdict *verdict = des_summary_verdict(summary);
+  return verdict && !verdict->effects ? &verdict->decision : NULL;
+}
+
+const des_input_effect *des_summary_input_effect(const des_summary *summary, size_t index) {
+  const des_verdict *verdict = des_summary_verdict(summary);
+  return verdict && index < verdict->effect_count ? &verdict->effects[index] : NULL;
 }

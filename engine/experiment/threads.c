@@ -36,7 +36,7 @@ static size_t count_threads(const des_experiment *experiment, unsigned asked) {
   size_t threads = asked ? asked : des_usable_cores();
   const des_plan *plan = &experiment->plan;
   uint64_t most_jobs = experiment->jobs_expected + experiment->scenarios.count * plan->max_replications;
-  return threads < most_jobs ? threads : (size_t)most_jobs;
+  return threads < most_jobs || des_plan_explores(plan) ? threads : (size_t)most_jobs;
 }
 
 /* False if the workers are still at it when the next report is due. */

@@ -2,6 +2,7 @@
  * result, a run hardly longer than the system's own swings. Each replication gives its average over equal slices of
  * time, and the tests here look at those slices across replications. docs/background/coverage.md measures the
  * thresholds. */
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -167,17 +168,32 @@ bool des_is_one_period(const des_experiment *experiment, const des_findings *fin
          findings->pattern_length > (plan->duration - findings->warmup) / 4;
 }
 
+static bool is_growing(const des_experiment *experiment, const des_findings *findings, const des_column *column) {
+  bool is_known_stable = column->theory >= 0 && !findings->stations_changed;
+  return column->trend && !is_known_stable && !des_is_one_period(experiment, findings) &&
+         grows(column->trend, findings->warmup, experiment->plan.duration - findings->warmup);
+}
+
+double des_growing_backlog(const des_experiment *experiment, const des_findings *findings) {
+  bool is_overloaded =
+      findings->is_overloaded && !findings->stations_changed && !des_is_one_period(experiment, findings);
+  double backlog = is_overloaded ? DBL_MIN : 0;
+  for (size_t i = 0; i < findings->column_count; i++) {
+    const des_column *column = &findings->columns[i];
+    if (is_overloaded ? column->trend && column->trend->is_backlog : is_growing(experiment, findings, column))
+      backlog += column->trend->slices[SLICES - 1].mean;
+  }
+  return backlog;
+}
+
 des_status des_check_trends(const des_experiment *experiment, const des_findings *findings, des_warnings *warnings) {
-  double span = experiment->plan.duration - findings->warmup;
   bool is_one_period = des_is_one_period(experiment, findings);
   des_name_list growing = {0};
   double longest = 0;
-  for (size_t i = 0; !is_one_period && i < findings->column_count; i++) {
-    const des_trend_data *trend = findings->columns[i].trend;
-    bool is_known_stable = findings->columns[i].theory >= 0 && !findings->stations_changed;
-    if (!trend || is_known_stable || !grows(trend, findings->warmup, span)) continue;
+  for (size_t i = 0; i < findings->column_count; i++) {
+    if (!is_growing(experiment, findings, &findings->columns[i])) continue;
     des_list_column(&growing, &findings->columns[i]);
-    longest = fmax(longest, trend->slices[SLICES - 1].mean);
+    longest = fmax(longest, findings->columns[i].trend->slices[SLICES - 1].mean);
   }
   if (growing.count)
     return des_warn_about(warnings, experiment->allocator, &growing, "growing",

@@ -18,6 +18,8 @@ static const option_row own_rows[] = {
 
   {.help = "Analysis"},
   {.topic = DES_TOPIC_ANALYSIS},
+  {.help = "Decisions"},
+  {.topic = DES_TOPIC_DECISIONS},
   {.help = "Output"},
   {"format", 0, LISTS, "table|json|csv", read_format, AT(format), .help = "default: by the ending of -o, else table"},
   {"output", 'o', LISTS, "FILE", read_text, AT(output), .help = "write the results to FILE"},

@@ -27,6 +27,7 @@ void setup_interests(const options *chosen, des_experiment *experiment) {
 
 des_status setup_experiment(const options *chosen, des_model *model, des_experiment **experiment) {
   allocated(des_experiment_new(model, experiment) == DES_OK ? *experiment : NULL);
+  (*experiment)->plan = chosen->plan; /* how large a space may be depends on it */
   setup_interests(chosen, *experiment);
   des_status status = chosen->scenarios ? des_experiment_read_rows(*experiment, chosen->scenarios) : DES_OK;
   for (size_t i = 0; status == DES_OK && i < chosen->params.count; i++)

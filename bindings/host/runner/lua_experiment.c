@@ -84,6 +84,13 @@ static des_value kept_value(lua_State *L, int index, const char *name) {
   return value;
 }
 
+static void set_field(lua_State *L, des_plan *plan, const des_plan_field *field) {
+  des_label label;
+  keep(L, -1);
+  const char *expected = des_plan_set(plan, field, des_value_at(L, -1, &label));
+  if (expected) des_lua_bad_value(L, lua_gettop(L), CALL, field->key, expected);
+}
+
 static des_plan take_plan(lua_State *L) {
   static const char *const others[] = {"params", "scenarios", "jobs"};
   const char *names[DES_COUNT(others) + DES_MOST_PLAN_FIELDS + 1] = {0};
@@ -95,10 +102,13 @@ static des_plan take_plan(lua_State *L) {
   des_plan plan = {0};
   for (const des_plan_field *field = des_plan_fields; field < des_plan_fields + des_plan_field_count; field++) {
     if (!field->key || !des_lua_option(L, OPTIONS, field->key)) continue;
-    des_label label;
-    keep(L, -1);
-    const char *expected = des_plan_set(&plan, field, des_value_at(L, -1, &label));
-    if (expected) des_lua_bad_value(L, lua_gettop(L), CALL, field->key, expected);
+    int given = lua_gettop(L);
+    bool is_list = field->type == DES_FIELD_TARGETS && lua_istable(L, given);
+    for (size_t i = 1, count = is_list ? des_lua_list(L, given, CALL, field->key) : 1; i <= count;
+         i++, lua_settop(L, given)) {
+      if (is_list) lua_rawgeti(L, given, (lua_Integer)i);
+      set_field(L, &plan, field);
+    }
     lua_settop(L, KEPT);
   }
   return plan;
@@ -256,6 +266,7 @@ static int perform(lua_State *L) {
   if (jobs > MAX_JOBS) des_lua_fail(L, CALL, "jobs must be at most %d", MAX_JOBS);
 
   load(s, path);
+  s->experiment->plan = plan; /* how large a space may be depends on it */
   take_scenarios(s);
   take_params(s);
   lua_settop(L, KEPT);

@@ -45,7 +45,9 @@ static des_status probe_setup(des_job_run *run) {
   des_job_note_fingerprint(run);
   /* The stations' theory is of the long run, which such a model is not about. */
   if (run->order->terminating) return DES_OK;
-  return forgive(run, des_instance_station_theory(run->instance, note_value, &theory), DES_NOTE_THEORY_FAILED);
+  DES_TRY(forgive(run, des_instance_station_theory(run->instance, note_value, &theory), DES_NOTE_THEORY_FAILED));
+  if (des_instance_sim(run->instance)->is_overloaded) des_write_note(&run->notes, DES_NOTE_OVERLOADED, NULL, 0, 0);
+  return DES_OK;
 }
 
 /* A setup that fails here fails again in the first replication, in its turn, with its prints and its trace. */

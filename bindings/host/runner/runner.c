@@ -114,6 +114,20 @@ void des_job_note_fingerprint(des_job_run *run) {
   des_write_note(&run->notes, DES_NOTE_FINGERPRINT, NULL, fingerprint, 0);
 }
 
+/* A timeout or a lack of memory is no fault of one scenario's. */
+static bool is_tolerated(const des_job_run *run, des_status status) {
+  if (!run->order->may_fail || !run->instance || run->order->job.kind == DES_JOB_PROBE) return false;
+  const des_sim *sim = des_instance_sim(run->instance);
+  uint64_t most_events = run->model->settings.max_events;
+  return status == DES_ERROR_MODEL ||
+         (status == DES_ERROR_LIMIT && sim && most_events && des_event_count(sim) >= most_events);
+}
+
+static void keep_only_failure(des_job_run *run) {
+  run->rows.size = run->notes.size = run->facts.bytes.size = 0;
+  des_write_note(&run->notes, DES_NOTE_FAILED, des_instance_error(run->instance)->cause, 0, 0);
+}
+
 static des_status make_outcome(des_job_run *run, des_status status, const des_outcome **outcome) {
   if (run->facts.bytes.size || run->facts.bytes.failed)
     des_write_long_note(&run->notes, DES_NOTE_FACTS, &run->facts.bytes);
@@ -139,7 +153,9 @@ des_status des_run_order(const des_model *model, const des_job_order *order, des
   des_job_run run = {model, order, watch, allocator, .rows = empty, .facts.bytes = empty, .notes = empty};
   des_status status = des_job_renew_instance(&run);
   if (status == DES_OK) status = order->job.kind == DES_JOB_PROBE ? des_job_probe(&run) : des_job_simulate(&run);
-  status = make_outcome(&run, status, outcome);
+  bool has_failed_alone = is_tolerated(&run, status);
+  if (has_failed_alone) keep_only_failure(&run);
+  status = make_outcome(&run, has_failed_alone ? DES_OK : status, outcome);
   des_instance_free(run.instance);
   des_free(allocator, run.rows.bytes);
   des_free(allocator, run.facts.bytes.bytes);

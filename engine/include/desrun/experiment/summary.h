@@ -3,6 +3,7 @@
 #ifndef DESRUN_EXPERIMENT_SUMMARY_H
 #define DESRUN_EXPERIMENT_SUMMARY_H
 
+#include <desrun/engine/analysis.h>
 #include <desrun/experiment/experiment.h>
 
 #ifdef __cplusplus
@@ -62,6 +63,36 @@ DES_API const des_scenario *des_summary_scenario(const des_summary *summary, siz
 DES_API const des_estimate *des_summary_result(const des_summary *summary, size_t scenario, size_t index);
 DES_API const des_estimate *des_summary_find(const des_summary *summary, size_t scenario, const char *name);
 DES_API const des_warning *des_summary_warning(const des_summary *summary, size_t index);
+
+typedef enum des_decision_status {
+  DES_DECISION_UNDECIDED,
+  DES_DECISION_FOUND,
+  DES_DECISION_INFEASIBLE
+} des_decision_status;
+
+/* The answer to "minimize" or "maximize", which des_experiment_set asks for. Set those before varying a parameter if
+ * the space is larger than a sweep may be. The other scenarios have only the results that were judged. */
+typedef struct des_decision {
+  des_decision_status status;
+  bool exhaustive; /* every scenario was tried */
+  /* The choice, or the best so far, or the nearest to feasible; SIZE_MAX if no replication has finished. */
+  size_t scenario;
+  bool is_fresh; /* its replications had no part in choosing it */
+  uint64_t replications, budget;
+  size_t scenarios_tried;
+} des_decision;
+
+/* NULL unless the experiment is for a decision. */
+DES_API const des_decision *des_summary_decision(const des_summary *summary);
+
+/* The answer to "sensitivity": the share of the result's variance that an input causes alone, and with others too. */
+typedef struct des_input_effect {
+  const char *name;
+  des_interval first, total;
+} des_input_effect;
+
+/* The most important first; NULL past the end. */
+DES_API const des_input_effect *des_summary_input_effect(const des_summary *summary, size_t index);
 
 /* Receives the early warnings, in order, before any replication starts. Set it before the first job is taken. It is
  * called on the thread that submits the last probe, and may call nothing of the experiment's but the param calls. */
