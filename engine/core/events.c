@@ -13,7 +13,7 @@ des_status des_fail_delay(des_sim *sim, const char *what, double delay) {
 }
 
 des_status des_check_time(des_sim *sim, double time) {
-  if (time >= sim->now) return DES_OK;
+  if (time >= sim->now || (time > 0 && des_as_fraction(time) >= sim->now)) return DES_OK;
   if (isnan(time)) return des_fail_delay(sim, "time", time);
   return des_fail(sim, DES_ERROR_ARGUMENT, "time is %s, which is %s in the past; the clock is at %s",
                   des_number(time).text, des_number(sim->now - time).text, des_number(sim->now).text);
@@ -63,19 +63,23 @@ static void describe_callback(des_sim *sim, void *context, des_event_data data, 
   snprintf(name, size, "%s", found);
 }
 
-des_status des_schedule_at(des_sim *sim, double time, des_callback callback, void *context, des_handle *handle) {
+static des_status add_callback(des_sim *sim, double time, des_callback callback, void *context, des_handle *handle) {
   static const des_event_type type = {.fire = fire_callback, .describe = describe_callback, .is_users = true};
   if (!callback) return des_fail(sim, DES_ERROR_ARGUMENT, "the callback is NULL");
-  DES_TRY(des_check_time(sim, time));
   DES_TRY(des_event_reserve(sim));
   uint32_t slot = des_event_add(sim, time, &type, context, (des_event_data){.callback = callback});
   if (handle) *handle = des_heap_handle(&sim->heap, slot);
   return DES_OK;
 }
 
+des_status des_schedule_at(des_sim *sim, double time, des_callback callback, void *context, des_handle *handle) {
+  DES_TRY(des_check_time(sim, time));
+  return add_callback(sim, des_instant(sim, time), callback, context, handle);
+}
+
 des_status des_schedule(des_sim *sim, double delay, des_callback callback, void *context, des_handle *handle) {
   DES_TRY(des_check_delay(sim, "delay", delay));
-  return des_schedule_at(sim, sim->now + delay, callback, context, handle);
+  return add_callback(sim, des_from_now(sim, delay), callback, context, handle);
 }
 
 static uint32_t find_users_event(const des_sim *sim, des_handle handle, bool *found) {
@@ -96,7 +100,7 @@ bool des_cancel(des_sim *sim, des_handle handle) {
 des_status des_reschedule(des_sim *sim, des_handle handle, double delay, bool *was_pending) {
   DES_TRY(des_check_delay(sim, "delay", delay));
   uint32_t slot = find_users_event(sim, handle, was_pending);
-  if (slot != DES_NO_SLOT) des_event_move(sim, slot, sim->now + delay);
+  if (slot != DES_NO_SLOT) des_event_move(sim, slot, des_from_now(sim, delay));
   return DES_OK;
 }
 

@@ -2,7 +2,7 @@
 #ifndef DES_CORE_EVENTS_H
 #define DES_CORE_EVENTS_H
 
-#include "core/sim.h"
+#include "core/instant.h"
 
 #define DES_EVENT_NAME_SIZE 128
 
@@ -53,6 +53,13 @@ DES_INLINE void des_event_drop(des_sim *sim, uint32_t *slot) {
 static inline double des_event_time(const des_sim *sim, uint32_t slot) {
   return des_key_time(des_heap_time(&sim->heap, slot));
 }
+
+/* Whether `slot`, which may be DES_NO_SLOT, holds an event of this very instant. */
+static inline bool des_is_due(const des_sim *sim, uint32_t slot) {
+  return slot != DES_NO_SLOT && des_event_time(sim, slot) == sim->now;
+}
+
+static inline bool des_any_is_due(des_sim *sim) { return des_heap_first(&sim->heap)->time == des_time_key(sim->now); }
 
 /* As if it were scheduled now. */
 static inline void des_event_move(des_sim *sim, uint32_t slot, double time) {

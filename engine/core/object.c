@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "core/freeze.h"
 #include "core/sim.h"
 
 static des_status check_name(des_sim *sim, const char *name) {
@@ -36,6 +37,7 @@ des_status des_object_new(des_sim *sim, const des_object_kind *kind, const char 
 void des_object_free(des_object *object) {
   des_sim *sim = object->sim;
   if (object->kind->destroy) object->kind->destroy(object);
+  if (object->frozen) des_forget_frozen(object);
   *(object->previous ? &object->previous->next : &sim->first_object) = object->next;
   *(object->next ? &object->next->previous : &sim->last_object) = object->previous;
   des_free(&sim->allocator, object);

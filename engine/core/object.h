@@ -26,8 +26,9 @@ struct des_object {
   char *name;
   double observed_since; /* its making, or the latest reset */
   des_object *previous, *next;
-  size_t pins;      /* requests that point at it */
-  bool is_released; /* to be freed with its last pin */
+  size_t pins;              /* requests that point at it */
+  struct des_names *frozen; /* see freeze.h */
+  bool is_released;         /* to be freed with its last pin */
 };
 
 /* Makes a zeroed struct of `size` bytes and stores its address at `object_pointer`. `name` may be NULL. */

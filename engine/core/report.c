@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/freeze.h"
 #include "core/sim.h"
 #include "core/text.h"
 
@@ -47,6 +48,7 @@ static des_status emit(des_report *report, const char *measure_name, des_measure
   if (!compose_name(report, measure_name)) return des_fail_memory(report->sim);
   if (report->sim->has_dotted_names && !report->averages_only) DES_TRY(check_unique(report));
   measure.name = report->name;
+  des_apply_freeze(report->object, measure.name, &measure);
   if (report->group) measure.traits |= DES_IS_PART;
   return report->visit(&measure, report->context);
 }
@@ -85,11 +87,24 @@ void des_report_series(des_report *report, const char *measure, const struct des
   if (report->series_only) report->status = emit(report, measure, (des_measure){.gauge = gauge, .more = more});
 }
 
+static des_status close_report(des_report *report) {
+  const des_allocator *allocator = &report->sim->allocator;
+  for (size_t i = 0; i < report->seen.capacity; i++) des_free(allocator, report->seen.entries[i].value);
+  des_names_free(allocator, &report->seen);
+  des_free(allocator, report->name);
+  return report->status;
+}
+
 des_status des_object_series(const des_object *object, des_measure_visitor visit, void *context) {
   des_report report = {object->sim, true, true, visit, context, .object = object};
   if (object->kind->report) object->kind->report(object, &report);
-  des_free(&object->sim->allocator, report.name);
-  return report.status;
+  return close_report(&report);
+}
+
+des_status des_object_measures(const des_object *object, des_measure_visitor visit, void *context) {
+  des_report report = {.sim = object->sim, .visit = visit, .context = context, .object = object};
+  if (object->kind->report) object->kind->report(object, &report);
+  return close_report(&report);
 }
 
 des_status des_measures(des_sim *sim, bool averages_only, des_measure_visitor visit, void *context) {
@@ -107,10 +122,7 @@ des_status des_measures(des_sim *sim, bool averages_only, des_measure_visitor vi
   }
   sim->callbacks_open--;
   sim->reports_open--;
-  for (size_t i = 0; i < report.seen.capacity; i++) des_free(&sim->allocator, report.seen.entries[i].value);
-  des_names_free(&sim->allocator, &report.seen);
-  des_free(&sim->allocator, report.name);
-  return report.status;
+  return close_report(&report);
 }
 
 /* Result functions are not called while a report seems to be open already. */

@@ -61,6 +61,8 @@ des_status des_measures(des_sim *sim, bool averages_only, des_measure_visitor vi
 
 /* Likewise, but calls no result function, as those may well fail before the end: their measures have no value. */
 des_status des_own_measures(des_sim *sim, des_measure_visitor visit, void *context);
+/* Likewise for one object, named or not. */
+des_status des_object_measures(const des_object *object, des_measure_visitor visit, void *context);
 /* Visits a named object's series instead: the values that it has at each moment. Calls no code of the model's. */
 des_status des_object_series(const des_object *object, des_measure_visitor visit, void *context);
 

@@ -91,13 +91,13 @@ DES_OUT_OF_LINE static des_status run_through(des_sim *sim, uint64_t last) { ret
 
 des_status des_run(des_sim *sim, double to) {
   if (!sim->running) DES_TRY(des_check_time(sim, to));
-  uint64_t last = des_time_key(fmin(to, DBL_MAX));
+  uint64_t last = des_time_key(fmin(fmax(to, des_as_fraction(to)), DBL_MAX));
   DES_TRY(begin(sim, last + 1));
   uint64_t events = sim->events;
   des_status status = run_through(sim, last);
   des_run_ended(sim);
   if (sim->events > events) sim->last_event_time = sim->now;
-  if (status == DES_OK && !sim->stopped && isfinite(to)) sim->now = to + 0.0;
+  if (status == DES_OK && !sim->stopped && isfinite(to)) sim->now = fmax(sim->now, to) + 0.0;
   return status;
 }
 

@@ -10,6 +10,7 @@ des_status des_sim_new(uint64_t seed, uint64_t replication, const des_allocator 
   des_sim *sim = *made = des_allocate(&chosen, 1, sizeof *sim);
   if (!sim) return DES_ERROR_MEMORY;
   sim->allocator = chosen;
+  sim->ticks_per_unit = 1;
   sim->seed = seed;
   sim->replication = replication;
   sim->max_events_at_one_time = DES_DEFAULT_EVENTS_AT_ONE_TIME;
@@ -69,6 +70,7 @@ void des_on_warning(des_sim *sim, void (*warn)(const char *text, void *context),
 }
 
 void des_warn(des_sim *sim, const char *format, ...) {
+  sim->warnings++;
   if (!sim->warn) return;
   char text[4 * DES_MESSAGE_SIZE];
   va_list arguments;

@@ -4,6 +4,7 @@
 
 #include <desrun/engine/events.h>
 
+#include "core/ending.h"
 #include "core/heap.h"
 #include "core/names.h"
 #include "core/object.h"
@@ -22,6 +23,7 @@ typedef struct des_hook {
 struct des_sim {
   double now;
   des_heap heap;
+  double ticks_per_unit; /* see instant.h */
   uint64_t events;
   uint64_t checkpoint; /* the count of events at which limits, the poll and the trace get their turn */
   uint64_t horizon;    /* des_try_advance may reach times whose key is below this */
@@ -54,6 +56,8 @@ struct des_sim {
   const char *heavy_tail; /* the family of a distribution with one, if any was drawn from */
   bool is_overloaded;     /* the theory of its stations has found that one cannot keep up */
   double last_event_time; /* as of the latest des_run, which may have moved the clock on from there */
+  des_drain_state drain;
+  des_timetable longest_timetable;
   des_pool requests;
   const struct des_process_hooks *process_hooks;
   struct des_network *network;
@@ -71,6 +75,7 @@ struct des_sim {
   double trace_from, trace_to; /* des_on_event sets them to take in all time */
   void (*warn)(const char *text, void *context);
   void *warn_context;
+  uint64_t warnings; /* how many there have been */
 
   char message[DES_MESSAGE_SIZE], fault_message[DES_MESSAGE_SIZE];
 };

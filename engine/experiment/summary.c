@@ -1,4 +1,5 @@
 #include "experiment/summary.h"
+#include "stations/slips.h"
 
 #include <math.h>
 #include <string.h>
@@ -131,8 +132,11 @@ static des_status summarize_warnings(summarizer *s, size_t scenario) {
   const des_findings *findings = &s->experiment->findings[scenario];
   whole_summary *whole = s->whole;
   des_warnings *texts = &whole->texts;
-  for (size_t i = 0; i < findings->warnings.count; i++)
-    DES_TRY(des_warnings_copy(texts, whole->allocator, &findings->warnings.items[i], findings->replications));
+  for (size_t i = 0; i < findings->warnings.count; i++) {
+    const des_kept_warning *warning = &findings->warnings.items[i];
+    if (strstr(warning->text, DES_UNREACHED) && warning->replications < findings->replications) continue;
+    DES_TRY(des_warnings_copy(texts, whole->allocator, warning, findings->replications));
+  }
   if (!findings->closed) DES_TRY(des_check_findings(s->experiment, findings, texts));
   if (!des_reserve(whole->allocator, &whole->warnings, &whole->warning_capacity, texts->count, sizeof(des_warning)))
     return DES_ERROR_MEMORY;

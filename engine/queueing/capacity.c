@@ -21,16 +21,17 @@ void des_capacity_reset(des_capacity *capacity, double now) {
 
 void des_capacity_free(des_sim *sim, des_capacity *capacity) { des_free(&sim->allocator, capacity->rota); }
 
-void des_report_share(des_report *report, const char *measure, const des_object *owner, const des_capacity *capacity,
-                      const des_gauge *gauge) {
+void des_report_share(des_report *report, const char *measure, des_traits flags, const des_object *owner,
+                      const des_capacity *capacity, const des_gauge *gauge) {
   double now = owner->sim->now;
   if (des_gauge_area(&capacity->unlimited, now) > 0) {
-    des_report_average(report, measure, DES_MEASURE_TIME_SHARE, 0, des_observed_time(owner));
+    des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, 0, des_observed_time(owner));
     return;
   }
   double available = des_gauge_area(&capacity->finite_count, now) + des_gauge_area(&capacity->overtime, now);
   /* The two integrals round differently, and a share may not pass 1. */
-  des_report_average(report, measure, DES_MEASURE_TIME_SHARE, fmin(des_gauge_area(gauge, now), available), available);
+  des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, fmin(des_gauge_area(gauge, now), available),
+                     available);
 }
 
 void des_report_shifts(des_report *report, const char *measure, const des_capacity *capacity) {
@@ -98,10 +99,14 @@ des_status des_capacity_set_shifts(des_capacity *capacity, des_object *owner, co
   DES_TRY(des_event_reserve(sim));
   des_rota *rota = des_allocate(&sim->allocator, 1, sizeof *rota + shifts->count * sizeof *rota->shifts);
   if (!rota) return des_fail_memory(sim);
-  *rota = (des_rota){.owner = owner, .calls = calls, .start = sim->now, .count = shifts->count, .once = shifts->once};
+  *rota = (des_rota){.owner = owner,
+                     .calls = calls,
+                     .start = des_time_sum(sim, 0, sim->now),
+                     .count = shifts->count,
+                     .once = shifts->once};
   for (size_t i = 0; i < shifts->count; i++) {
     rota->shifts[i].count = shifts->counts[i];
-    rota->shifts[i].end = (i ? rota->shifts[i - 1].end : 0) + shifts->durations[i];
+    rota->shifts[i].end = des_time_sum(sim, i ? rota->shifts[i - 1].end : 0, shifts->durations[i]);
     rota->most = fmax(rota->most, shifts->counts[i]);
     rota->least = i ? fmin(rota->least, shifts->counts[i]) : shifts->counts[i];
   }

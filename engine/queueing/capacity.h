@@ -17,6 +17,8 @@ typedef struct des_capacity_owner {
   bool (*can_progress)(const des_object *owner);
   /* Warns of work that can never finish, and tells whether there was any. `is_idle` is des_is_idle. */
   bool (*warn_if_stranded)(const des_object *owner, bool is_idle);
+  /* How many wait, with no end to their patience, for more than there will ever again be. */
+  size_t (*count_stranded)(const des_object *owner);
 } des_capacity_owner;
 
 struct des_capacity {
@@ -29,7 +31,7 @@ struct des_capacity {
   des_object *owner;
   const des_capacity_owner *calls;
   des_capacity *next_varying;
-  bool was_warned_of;
+  bool was_warned_of, has_stranded; /* the second if the warning was des_warn_if_unstaffed's */
 };
 
 void des_capacity_set(des_capacity *capacity, double now, double count, double busy);
@@ -43,9 +45,14 @@ DES_INLINE void des_capacity_freed(des_capacity *capacity, double now, double bu
 void des_capacity_reset(des_capacity *capacity, double now);
 void des_capacity_free(des_sim *sim, des_capacity *capacity);
 
+static inline void des_unfinished_add(des_unfinished *unfinished, double time) {
+  unfinished->count++;
+  unfinished->time += time;
+}
+
 /* Reports the gauge's share of the capacity; 0 if that was ever without limit. */
-void des_report_share(des_report *report, const char *measure, const des_object *owner, const des_capacity *capacity,
-                      const des_gauge *gauge);
+void des_report_share(des_report *report, const char *measure, des_traits flags, const des_object *owner,
+                      const des_capacity *capacity, const des_gauge *gauge);
 
 /* Reports the count as a series, if it follows shifts that all have a limit. */
 void des_report_shifts(des_report *report, const char *measure, const des_capacity *capacity);
@@ -58,6 +65,9 @@ void des_capacity_vary(des_capacity *capacity, des_object *owner, const des_capa
 /* Warns of work that shifts or breakdowns will never let finish, once for each owner. */
 void des_warn_of_stranded_work(des_sim *sim);
 
+/* Warns, unless the owner has been warned of, that `count` are stranded there, if that is above 0. */
+void des_warn_if_unstaffed(des_capacity *capacity, const des_object *owner, size_t count);
+
 /* Replaces any earlier shifts, and starts the first. */
 des_status des_capacity_set_shifts(des_capacity *capacity, des_object *owner, const des_capacity_owner *calls,
                                    const des_shifts *shifts);
@@ -66,6 +76,11 @@ des_status des_capacity_set_shifts(des_capacity *capacity, des_object *owner, co
 double des_capacity_most(const des_capacity *capacity, double count);
 double des_capacity_least(const des_capacity *capacity, double count);
 double des_capacity_mean(const des_capacity *capacity, double count);
+
+/* Whether those who wait there have been warned of as stranded, and still are. They are then not unfinished as well. */
+static inline bool des_is_written_off(const des_capacity *capacity) {
+  return capacity->has_stranded && des_capacity_most(capacity, capacity->count) == 0;
+}
 
 /* When an owner works, apart from its shifts: for at most `longest` at a time. If `period` is above 0, it works for
  * just that long, from `start` and again every `period`. */

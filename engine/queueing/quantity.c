@@ -81,3 +81,8 @@ double des_draw_delay_slowly(const des_object *owner, const char *what, const de
                                              : des_fail_delay(sim, what, delay));
   return INFINITY;
 }
+
+double des_draw_end_slowly(const des_object *owner, const char *what, const des_quantity *quantity,
+                           const des_station_job *job) {
+  return des_from_now(owner->sim, des_draw_delay_slowly(owner, what, quantity, job));
+}

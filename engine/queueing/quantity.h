@@ -40,6 +40,17 @@ DES_INLINE double des_draw_delay(const des_object *owner, const char *what, cons
   return des_draw_delay_slowly(owner, what, quantity, job);
 }
 
+double des_draw_end_slowly(const des_object *owner, const char *what, const des_quantity *quantity,
+                           const des_station_job *job);
+
+/* Likewise, but gives the time at which the delay ends if it starts now. */
+DES_INLINE double des_draw_end(const des_object *owner, const char *what, const des_quantity *quantity,
+                               const des_station_job *job) {
+  des_distribution *distribution = quantity->distribution;
+  if (DES_LIKELY(distribution && distribution->exponential_mean > 0)) return des_sample(distribution) + owner->sim->now;
+  return des_draw_end_slowly(owner, what, quantity, job);
+}
+
 /* A whole number from `least` up; INFINITY too if `may_be_infinite`. */
 des_status des_check_count(des_sim *sim, const char *what, double count, double least, bool may_be_infinite);
 

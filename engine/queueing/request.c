@@ -43,12 +43,18 @@ void des_request_settle(des_request *request, des_answer answer) {
   request->event = des_event_follow(sim, sim->now, &wake, request);
 }
 
-void des_request_set_timeout(des_request *request, double timeout) {
+void des_request_resume_timeout(des_request *request) {
   static const des_event_type type = {
       .fire = fire_timeout, .describe = des_request_describe, .about = DES_ABOUT_REQUEST};
   des_sim *sim = request->object->sim;
-  if (timeout < INFINITY && request->answer == DES_WAITING && !request->has_held)
-    request->event = des_event_follow(sim, sim->now + timeout, &type, request);
+  double end = request->first_start.gives_up_at;
+  if (end < INFINITY) request->event = des_event_follow(sim, end, &type, request);
+}
+
+void des_request_set_timeout(des_request *request, double timeout) {
+  if (timeout == INFINITY || request->answer != DES_WAITING) return;
+  request->first_start.gives_up_at = des_from_now(request->object->sim, timeout);
+  if (!request->has_held) des_request_resume_timeout(request);
 }
 
 des_status des_request_end(des_request *request) {

@@ -6,7 +6,7 @@
 
 #include <desrun/engine/queueing.h>
 
-#include "core/events.h"
+#include "queueing/eviction.h"
 #include "queueing/line.h"
 
 typedef struct des_request_kind {
@@ -28,6 +28,7 @@ struct des_request {
   bool was_told, is_holding, has_held, is_of_process;
   bool is_in_reported_cycle, is_spared;
   double amount;
+  des_first_start first_start;
   union {
     struct {
       double duration, remaining;
@@ -47,10 +48,11 @@ struct des_request {
   };
 };
 
-/* What a binding's processes need of the engine. Neither may run the model's code. */
+/* What a binding's processes need of the engine. None may run the model's code. */
 typedef struct des_process_hooks {
   void (*evicted)(des_request *grant);
   void (*describe)(void *process, char *name, size_t size);
+  bool (*hold_ends_now)(const void *process);
 } des_process_hooks;
 
 DES_INLINE des_request *des_request_at(des_place *place) { return (des_request *)place; }
@@ -68,6 +70,7 @@ DES_INLINE des_request *des_request_new(des_object *object, double priority, des
   request->place.since = sim->now;
   request->object = object;
   object->pins++;
+  request->first_start.gives_up_at = INFINITY;
   request->wake = wake;
   request->context = context;
   request->event = DES_NO_SLOT;
@@ -98,6 +101,9 @@ void des_request_settle(des_request *request, des_answer answer);
 
 /* For one that has just joined a line. INFINITY means none. */
 void des_request_set_timeout(des_request *request, double timeout);
+
+/* For one whose first grant was undone. */
+void des_request_resume_timeout(des_request *request);
 
 void des_request_describe(des_sim *sim, void *context, des_event_data data, char *name, size_t size);
 

@@ -1,11 +1,13 @@
 /* Only the first in line is ever served, as soon as its amount is free or can be freed by evicting holders of a worse
- * priority. So after every change the first in line, if there is one, cannot be served. An evicted use goes back into
- * the line ahead of its equals; one who acquired is told instead, and holds nothing more. */
+ * priority. So after every change the first in line, if there is one, cannot be served, unless an eviction is put off
+ * within the instant. An evicted use goes back into the line ahead of its equals; one who acquired is told instead, and
+ * holds nothing more. */
 #include "queueing/resource.h"
 
 #include <math.h>
 
 #include "core/checkpoint.h"
+#include "core/text.h"
 #include "queueing/quantity.h"
 
 static void serve_waiting(des_resource *resource);
@@ -80,11 +82,12 @@ static void grant(des_resource *resource, des_request *request, bool has_waited)
   if (!request->has_held) {
     resource->total_wait += sim->now - request->place.since;
     resource->grants++;
+    des_note_first_start(sim, &request->first_start);
   }
   request->is_holding = request->has_held = true;
   if (request->kind == &des_use_kind) {
     des_event_drop(sim, &request->event);
-    request->event = des_event_follow(sim, sim->now + request->use.remaining, &end_of_use, request);
+    request->event = des_event_follow(sim, des_from_now(sim, request->use.remaining), &end_of_use, request);
   } else if (has_waited) {
     des_request_settle(request, DES_DONE);
   } else {
@@ -92,29 +95,84 @@ static void grant(des_resource *resource, des_request *request, bool has_waited)
   }
 }
 
+static void undo_start(des_resource *resource, des_request *request) {
+  request->has_held = false;
+  if (des_wait_is_counted(resource->object.sim, &request->first_start)) {
+    resource->total_wait -= request->first_start.time - request->place.since;
+    resource->grants--;
+  }
+  if (request->kind == &des_use_kind) des_request_resume_timeout(request);
+}
+
+static bool is_ending_use(const des_request *holder) {
+  return holder->kind == &des_use_kind && des_use_left(holder) == 0;
+}
+
+static void end_due_uses(des_resource *resource) {
+  if (!des_any_is_due(resource->object.sim)) return;
+  for (des_place *place = resource->holding.last, *better; place; place = better) {
+    better = place->previous;
+    if (!is_ending_use(des_request_at(place))) continue;
+    take_units_back(resource, des_request_at(place));
+    resource->releases++;
+    des_request_settle(des_request_at(place), DES_DONE);
+  }
+}
+
+static void settle(des_resource *resource);
+
+static des_status fire_second_look(des_sim *sim, void *context, des_event_data data) {
+  (void)sim;
+  (void)data;
+  des_resource *resource = context;
+  resource->second_look = DES_NO_SLOT;
+  settle(resource);
+  return DES_OK;
+}
+
+static void describe_second_look(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
+  (void)sim;
+  (void)data;
+  des_append(name, size, "eviction at %s", des_object_label(context).text);
+}
+
+/* A process whose hold ends at this instant may be about to let go, so it has its turn before anyone is evicted. */
+static bool puts_off_evicting(des_resource *resource, double amount) {
+  static const des_event_type second_look = {.fire = fire_second_look, .describe = describe_second_look};
+  des_sim *sim = resource->object.sim;
+  if (resource->busy.value + amount <= resource->capacity.count || !des_any_is_due(sim)) return false;
+  for (des_place *place = resource->holding.first; place; place = place->next) {
+    const des_request *holder = des_request_at(place);
+    if (!holder->is_of_process || !sim->process_hooks->hold_ends_now(holder->context)) continue;
+    if (resource->second_look == DES_NO_SLOT)
+      resource->second_look = des_event_follow(sim, sim->now, &second_look, resource);
+    return true;
+  }
+  return false;
+}
+
 /* Processes are told only once the resource is in order again, because telling them takes them out of other lines. */
 static void evict(des_resource *resource, des_request *holder, des_line *to_tell) {
   bool is_use = holder->kind == &des_use_kind;
-  double left = is_use ? des_use_left(holder) : 0;
+  des_sim *sim = resource->object.sim;
   take_units_back(resource, holder);
-  if (is_use && left > 0) {
-    des_event_drop(resource->object.sim, &holder->event);
-    holder->use.remaining = resource->preemption == DES_RESTART ? holder->use.duration : left;
+  if (is_use) {
+    if (holder->event != DES_NO_SLOT) /* as it is but for a fault */
+      holder->use.remaining = des_interrupt_work(sim, &holder->event, resource->preemption, holder->use.duration);
     join(resource, holder, true);
-  } else if (is_use) {
-    resource->releases++;
-    des_request_settle(holder, DES_DONE);
   } else if (holder->is_of_process) {
     holder->answer = DES_PREEMPTED;
     des_line_append(to_tell, &holder->place);
   } else {
     des_request_settle(holder, DES_PREEMPTED);
   }
+  if (des_has_only_just_started(sim, &holder->first_start)) undo_start(resource, holder);
 }
 
 /* Takes holders from the worst on until there is enough. If the last one frees more than was needed, those before it
  * who fit in the surplus are spared, the best first. */
 static void make_room(des_resource *resource, double amount, des_line *to_tell) {
+  if (resource->busy.value + amount > resource->capacity.count) end_due_uses(resource);
   double surplus = resource->capacity.count - resource->busy.value - amount;
   des_place *kept = resource->holding.last;
   for (; kept && surplus < 0; kept = kept->previous) surplus += des_request_at(kept)->amount;
@@ -159,6 +217,7 @@ static void serve(des_resource *resource, des_request *request, bool has_waited)
 
 static void serve_waiting(des_resource *resource) {
   for (des_request *first; (first = des_request_at(resource->waiting.first)) && can_serve(resource, first);) {
+    if (DES_UNLIKELY(resource->preemption) && puts_off_evicting(resource, first->amount)) return;
     quit_line(resource, first);
     serve(resource, first, true);
   }
@@ -167,7 +226,10 @@ static void serve_waiting(des_resource *resource) {
 void des_resource_request(des_resource *resource, des_request *request) {
   resource->calls++;
   if (des_line_would_lead(&resource->waiting, request->place.priority) && can_serve(resource, request)) {
-    serve(resource, request, false);
+    if (DES_UNLIKELY(resource->preemption) && puts_off_evicting(resource, request->amount))
+      join(resource, request, false); /* for this instant only, so even past the limit */
+    else
+      serve(resource, request, false);
     if (resource->preemption) serve_waiting(resource);
   } else if (resource->waiting.count >= resource->queue_limit) {
     des_request_reply(request, DES_FULL);
@@ -177,12 +239,16 @@ void des_resource_request(des_resource *resource, des_request *request) {
   assert(resource->length.value == resource->waiting.count);
 }
 
-static void change_capacity(des_resource *resource, double capacity) {
-  des_capacity_set(&resource->capacity, resource->object.sim->now, capacity, resource->busy.value);
+static void settle(des_resource *resource) {
   des_line to_tell = {0};
-  if (resource->preemption) make_room(resource, 0, &to_tell);
+  if (resource->preemption && !puts_off_evicting(resource, 0)) make_room(resource, 0, &to_tell);
   tell_evicted(resource, &to_tell);
   serve_waiting(resource);
+}
+
+static void change_capacity(des_resource *resource, double capacity) {
+  des_capacity_set(&resource->capacity, resource->object.sim->now, capacity, resource->busy.value);
+  settle(resource);
 }
 
 des_status des_resource_set_capacity(des_resource *resource, double capacity) {
@@ -199,7 +265,8 @@ static void start_shift(des_object *object, double capacity) {
 }
 
 des_status des_resource_set_shifts(des_resource *resource, const des_shifts *shifts) {
-  static const des_capacity_owner calls = {start_shift, des_resource_can_progress, des_resource_warn_if_stranded};
+  static const des_capacity_owner calls = {start_shift, des_resource_can_progress, des_resource_warn_if_stranded,
+                                           des_resource_count_stranded};
   resource->calls++;
   return des_capacity_set_shifts(&resource->capacity, &resource->object, &calls, shifts);
 }
@@ -232,11 +299,19 @@ des_status des_resource_use(des_resource *resource, double amount, double durati
   return ask(resource, &des_use_kind, amount, duration, wait, request);
 }
 
+static des_unfinished unfinished_waits(const des_resource *resource) {
+  des_unfinished waits = {0};
+  if (des_is_written_off(&resource->capacity)) return waits;
+  for (des_place *place = resource->waiting.first; place; place = place->next)
+    if (!des_request_at(place)->has_held) des_unfinished_add(&waits, resource->object.sim->now - place->since);
+  return waits;
+}
+
 static void report(const des_object *object, des_report *report) {
   const des_resource *resource = (const des_resource *)object;
-  des_report_share(report, "utilization", object, &resource->capacity, &resource->busy);
-  des_report_average(report, "wait", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, resource->total_wait,
-                     (double)resource->grants);
+  des_report_share(report, "utilization", 0, object, &resource->capacity, &resource->busy);
+  des_report_duration(report, "wait", resource->total_wait, (double)resource->grants,
+                      des_report_wants_values(report) ? unfinished_waits(resource) : (des_unfinished){0});
   des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, object, &resource->length);
   des_report_average(report, "throughput", DES_MEASURE_RATE, (double)resource->releases, des_observed_time(object));
   des_report_series(report, "length", &resource->length, NULL);
@@ -253,17 +328,22 @@ static void reset(des_object *object) {
   resource->grants = resource->releases = 0;
 }
 
-static bool in_use(const des_object *object) { return ((const des_resource *)object)->capacity.rota != NULL; }
+static bool in_use(const des_object *object) {
+  const des_resource *resource = (const des_resource *)object;
+  return resource->capacity.rota || resource->second_look != DES_NO_SLOT;
+}
 
 static void destroy(des_object *object) { des_capacity_free(object->sim, &((des_resource *)object)->capacity); }
 
+const des_object_kind des_resource_kind = {"resource", report, reset, in_use, destroy};
+
 des_status des_resource_new(des_sim *sim, const char *name, double capacity, const des_resource_options *options,
                             des_resource **made) {
-  static const des_object_kind kind = {"resource", report, reset, in_use, destroy};
   des_resource_options given = options ? *options : (des_resource_options){0};
   DES_TRY(des_check_count(sim, "capacity", capacity, 0, true));
   if ((unsigned)given.preemption > DES_RESTART) return des_fail(sim, DES_ERROR_ARGUMENT, "unknown kind of preemption");
-  DES_TRY(des_object_new(sim, &kind, name, sizeof **made, made));
+  DES_TRY(des_object_new(sim, &des_resource_kind, name, sizeof **made, made));
+  (*made)->second_look = DES_NO_SLOT;
   (*made)->preemption = given.preemption;
   (*made)->queue_limit = given.has_queue_limit ? given.queue_limit : SIZE_MAX;
   des_capacity_set(&(*made)->capacity, sim->now, capacity, 0);

@@ -22,8 +22,10 @@ struct des_resource {
   } cycle;
   des_resource *next_to_check; /* scratch for the search for deadlocks */
   bool is_to_check;
+  uint32_t second_look; /* the event that evicts if those who were about to let go have not */
 };
 
+extern const des_object_kind des_resource_kind;
 extern const des_request_kind des_acquire_kind, des_use_kind;
 
 /* Answers the request or lines it up. Its kind, amount and, for a use, both times are set. */
@@ -36,6 +38,7 @@ double des_use_left(const des_request *request);
 void des_resource_note_shift(des_resource *resource);
 bool des_resource_can_progress(const des_object *object);
 bool des_resource_warn_if_stranded(const des_object *object, bool is_idle);
+size_t des_resource_count_stranded(const des_object *object);
 bool des_end_of_use_is_needed(const void *use);
 
 #endif

@@ -27,7 +27,8 @@ static inline double des_shift_length(const des_rota *rota, size_t shift) {
  * schedule's start, so that rounding does not build up. */
 static inline double des_shift_end(const des_rota *rota, size_t shift) {
   uint64_t cycles = rota->cycles + shift / rota->count;
-  return rota->start + (cycles ? (double)cycles * des_cycle_length(rota) : 0) + rota->shifts[shift % rota->count].end;
+  double cycle_start = rota->start + (cycles ? (double)cycles * des_cycle_length(rota) : 0);
+  return des_on_grid(rota->owner->sim, cycle_start + rota->shifts[shift % rota->count].end);
 }
 
 #endif

@@ -71,10 +71,22 @@ void des_capacity_vary(des_capacity *capacity, des_object *owner, const des_capa
   sim->last_varying = capacity;
 }
 
+void des_warn_if_unstaffed(des_capacity *capacity, const des_object *owner, size_t count) {
+  if (!count || capacity->was_warned_of) return;
+  capacity->was_warned_of = capacity->has_stranded = true;
+  des_warn(owner->sim,
+           "%s leaves %zu waiting for good, as no one will be there to serve them; they are not lost, and in no "
+           "mean wait. Keep someone on until the line is empty, or let them give up",
+           des_object_label(owner).text, count);
+}
+
 void des_warn_of_stranded_work(des_sim *sim) {
   bool is_idle = sim->first_varying && des_is_idle(sim);
-  for (des_capacity *capacity = sim->first_varying; capacity; capacity = capacity->next_varying)
+  for (des_capacity *capacity = sim->first_varying; capacity; capacity = capacity->next_varying) {
     if (!capacity->was_warned_of) capacity->was_warned_of = capacity->calls->warn_if_stranded(capacity->owner, is_idle);
+    if (!capacity->was_warned_of && capacity->rota)
+      des_warn_if_unstaffed(capacity, capacity->owner, capacity->calls->count_stranded(capacity->owner));
+  }
 }
 
 void des_warn_of_endless_work(const des_object *owner, const char *work, double duration, double spell) {

@@ -160,3 +160,17 @@ bool des_resource_warn_if_stranded(const des_object *object, bool is_idle) {
            label_of(last_use).text, des_object_label(object).text);
   return true;
 }
+
+/* The line is strict, so one who can never be served holds up all behind. */
+size_t des_resource_count_stranded(const des_object *object) {
+  const des_resource *resource = (const des_resource *)object;
+  const des_request *first = des_request_at(resource->waiting.first);
+  if (!first || first->amount <= des_capacity_most(&resource->capacity, resource->capacity.count)) return 0;
+  size_t count = 0;
+  for (des_place *place = resource->waiting.first; place; place = place->next) {
+    const des_request *waiter = des_request_at(place);
+    if (waiter->event == DES_NO_SLOT)
+      count += count || waiter->amount > des_capacity_most(&resource->capacity, resource->capacity.count);
+  }
+  return count;
+}

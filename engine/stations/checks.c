@@ -2,6 +2,7 @@
  * that look misspelt. For a deadlock, every station that cannot make room by itself starts as stuck, and is cleared if
  * one that blocks it is not. Each that is left is blocked by another that is left, so they hold a cycle. */
 #include "core/text.h"
+#include "stations/slips.h"
 #include "stations/station.h"
 
 bool des_network_has_exit(const des_network *network) {
@@ -10,8 +11,7 @@ bool des_network_has_exit(const des_network *network) {
   for (const des_station *station = network->first_station; station; station = station->next)
     for (uint32_t i = any_class_is_used; i < network->class_count; i++) {
       const des_route *route = station->treatments[i]->route;
-      if (!des_has_rule(station->treatments[i], DES_SERVICE) || (route && route->kind == DES_BY_LENGTH)) continue;
-      if (!route || !route->count || route->legs[route->count - 1].up_to < 1) return true;
+      if (des_has_rule(station->treatments[i], DES_SERVICE) && des_route_may_leave(route)) return true;
     }
   return false;
 }
@@ -109,4 +109,5 @@ void des_network_check(des_sim *sim) {
   if (!sim->network) return;
   check_deadlock(sim->network);
   check_classes(sim->network);
+  des_check_preemption(sim->network);
 }

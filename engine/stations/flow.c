@@ -22,7 +22,7 @@
     }                                                                                                                  \
   } while (0)
 
-static const des_event_type end_of_service, end_of_patience;
+static const des_event_type end_of_patience;
 
 DES_INLINE des_station_job *job_at(des_place *place) { return (des_station_job *)place; }
 
@@ -64,6 +64,8 @@ DES_INLINE void leave_network(des_network *network, des_station_job *job, des_st
     network->total_residence += residence;
     network->served++;
     if (DES_UNLIKELY(network->has_exit_listeners)) note_exit(network, residence);
+  } else {
+    network->others_gone++;
   }
   if (DES_UNLIKELY(job->on_leave || network->on_leave)) {
     job->end = end;
@@ -78,7 +80,7 @@ DES_INLINE void begin_visit(des_station *station, des_station_job *job) {
   job->treatment = station->treatments[job->job_class];
   job->place.since = station->object.sim->now;
   job->place.priority = 0;
-  job->started = -1;
+  job->started = DES_NOT_STARTED;
 }
 
 static void turn_away(des_station *station, des_station_job *job, des_station_job_end end) {
@@ -90,27 +92,45 @@ static void turn_away(des_station *station, des_station_job *job, des_station_jo
   leave_network(station->network, job, end);
 }
 
-DES_INLINE void start_service(des_station *station, des_station_job *job) {
+DES_INLINE void end_wait(des_station *station, des_station_job *job) {
   des_sim *sim = station->object.sim;
-  double now = sim->now;
-  assert(job->event == DES_NO_SLOT && (des_station_has_free_server(station) || station->discipline == DES_SHARING));
-  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->serving, now, 1));
-  if (DES_LIKELY(job->started < 0)) {
-    double wait = now - job->place.since;
-    job->started = now;
-    FOR_FLOWS(station, job, flow, (flow->total_wait += wait, flow->started++));
-    if (DES_UNLIKELY(station->quantiles.count)) FOR_FLOWS(station, job, flow, sketch(sim, &flow->waits, wait));
+  double wait = sim->now - job->place.since;
+  job->started = sim->now;
+  FOR_FLOWS(station, job, flow, (flow->total_wait += wait, flow->started++));
+  if (DES_UNLIKELY(station->quantiles.count)) FOR_FLOWS(station, job, flow, sketch(sim, &flow->waits, wait));
+}
+
+/* Service that may be interrupted or shared. */
+static void start_tracked_service(des_station *station, des_station_job *job, bool was_in_line) {
+  des_sim *sim = station->object.sim;
+  bool has_drawn = job->started != DES_NOT_STARTED;
+  if (!was_in_line) job->first_start.gives_up_at = NAN;
+  if (job->started < 0) {
+    end_wait(station, job);
+    des_note_first_start(sim, &job->first_start);
+  }
+  if (!has_drawn)
     job->remaining = job->duration =
         des_draw_delay(&station->object, "service", &job->treatment->rules[DES_SERVICE], job);
+  if (station->discipline == DES_SHARING) {
+    des_sharing_start(station, job, job->remaining);
+    return;
   }
+  des_line_join(&station->serving, &job->place);
+  job->event = des_event_follow(sim, des_from_now(sim, job->remaining), &des_end_of_service, job);
+}
+
+DES_INLINE void start_service(des_station *station, des_station_job *job, bool was_in_line) {
+  des_sim *sim = station->object.sim;
+  assert(job->event == DES_NO_SLOT && (des_station_has_free_server(station) || station->discipline == DES_SHARING));
+  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->serving, sim->now, 1));
   if (DES_UNLIKELY(station->tracks_serving)) {
-    if (station->discipline == DES_SHARING) {
-      des_sharing_start(station, job, job->remaining);
-      return;
-    }
-    des_line_join(&station->serving, &job->place);
+    start_tracked_service(station, job, was_in_line);
+    return;
   }
-  job->event = des_event_follow(sim, now + job->remaining, &end_of_service, job);
+  end_wait(station, job);
+  double end = des_draw_end(&station->object, "service", &job->treatment->rules[DES_SERVICE], job);
+  job->event = des_event_follow(sim, end, &des_end_of_service, job);
 }
 
 DES_INLINE void quit_line(des_station *station, des_station_job *job) {
@@ -127,27 +147,71 @@ DES_INLINE void free_server(des_station *station, des_station_job *job) {
     des_capacity_freed(&station->capacity, now, station->flow.serving.value);
 }
 
-/* A job whose service ends at this very instant is left to finish. */
-static bool evict(des_station *station, des_station_job *job) {
+static void start_patience(des_station *station, des_station_job *job, bool has_drawn) {
+  double *end = &job->first_start.gives_up_at;
+  if (!has_drawn) *end = des_draw_end(&station->object, "patience", &job->treatment->rules[DES_PATIENCE], job);
+  if (*end < INFINITY) job->event = des_event_follow(station->object.sim, *end, &end_of_patience, job);
+}
+
+static void undo_start(des_station *station, des_station_job *job) {
+  double wait = job->started - job->place.since;
+  job->started = DES_START_UNDONE;
+  if (des_wait_is_counted(station->object.sim, &job->first_start)) {
+    FOR_FLOWS(station, job, flow, (flow->total_wait -= wait, flow->started--));
+    if (station->quantiles.count) FOR_FLOWS(station, job, flow, des_sketch_remove(&flow->waits, wait));
+  }
+  if (des_has_rule(job->treatment, DES_PATIENCE))
+    start_patience(station, job, job->first_start.gives_up_at >= station->object.sim->now);
+}
+
+/* Only after a fault is a job in service without an event. */
+static bool is_ending(const des_station *station, const des_place *serving) {
+  uint32_t event = ((const des_station_job *)serving)->event;
+  return event == DES_NO_SLOT || des_is_due(station->object.sim, event);
+}
+
+static double count_ending(des_station *station) {
+  double count = 0;
+  if (des_any_is_due(station->object.sim))
+    for (const des_place *place = station->serving.first; place; place = place->next)
+      count += is_ending(station, place);
+  return count;
+}
+
+static void evict(des_station *station, des_station_job *job) {
   des_sim *sim = station->object.sim;
-  double left = job->event == DES_NO_SLOT ? 0 : des_event_time(sim, job->event) - sim->now;
-  if (left == 0) return false;
-  des_event_drop(sim, &job->event);
+  job->remaining = des_interrupt_work(sim, &job->event, station->preemption, job->duration);
   des_line_leave(&station->serving, &job->place);
   free_server(station, job);
-  job->remaining = station->preemption == DES_RESTART ? job->duration : left;
   if (!station->preemption) job->place.priority = -INFINITY; /* so that it resumes first after the repair */
   des_line_join_ahead(&station->waiting, &job->place);
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, sim->now, 1));
-  return true;
+  if (des_has_only_just_started(sim, &job->first_start)) undo_start(station, job);
 }
 
-static bool was_evicted(const des_place *waiting) { return ((const des_station_job *)waiting)->started >= 0; }
+static void evict_excess_jobs(des_station *station) {
+  double excess = station->flow.serving.value - station->capacity.count;
+  if (excess > 0) excess -= count_ending(station);
+  for (des_place *place = station->serving.last, *better; place && excess > 0; place = better) {
+    better = place->previous;
+    if (is_ending(station, place)) continue;
+    evict(station, job_at(place));
+    excess--;
+  }
+}
 
+static bool was_evicted(const des_place *waiting) {
+  return ((const des_station_job *)waiting)->started != DES_NOT_STARTED;
+}
+
+/* If a service ends at this instant, its end brings the station back here. */
 static bool preempt_for_first(des_station *station) {
   des_place *worst = station->serving.last;
-  return worst && worst->priority > station->waiting.first->priority &&
-         station->flow.serving.value <= station->capacity.count && evict(station, job_at(worst));
+  if (!worst || worst->priority <= station->waiting.first->priority ||
+      station->flow.serving.value > station->capacity.count || is_ending(station, worst) || count_ending(station) > 0)
+    return false;
+  evict(station, job_at(worst));
+  return true;
 }
 
 DES_INLINE void serve_waiting(des_station *station) {
@@ -158,7 +222,7 @@ DES_INLINE void serve_waiting(des_station *station) {
       job = job_at(des_line_pick(&station->waiting, des_uniform(station->stream)));
     quit_line(station, job);
     des_event_drop(station->object.sim, &job->event);
-    start_service(station, job);
+    start_service(station, job, true);
   }
 }
 
@@ -181,10 +245,7 @@ static void join_as_latest(des_line *line, des_place *place) {
 
 DES_INLINE void join_line(des_station *station, des_station_job *job) {
   des_sim *sim = station->object.sim;
-  if (DES_UNLIKELY(des_has_rule(job->treatment, DES_PATIENCE))) {
-    double patience = des_draw_delay(&station->object, "patience", &job->treatment->rules[DES_PATIENCE], job);
-    if (patience < INFINITY) job->event = des_event_follow(sim, sim->now + patience, &end_of_patience, job);
-  }
+  if (DES_UNLIKELY(des_has_rule(job->treatment, DES_PATIENCE))) start_patience(station, job, false);
   if (DES_UNLIKELY(station->discipline == DES_LIFO))
     join_as_latest(&station->waiting, &job->place);
   else
@@ -215,7 +276,7 @@ DES_INLINE void admit(des_station *station, des_station_job *job) {
   begin_visit(station, job);
   if (DES_UNLIKELY((job->treatment->given & CHECKED) != 1 << DES_SERVICE)) apply_unusual_rules(station, job);
   if (des_station_has_free_server(station) || DES_UNLIKELY(station->discipline == DES_SHARING))
-    start_service(station, job);
+    start_service(station, job, false);
   else
     join_line(station, job);
 }
@@ -281,7 +342,9 @@ static void block(des_station *station, des_station_job *job, des_station *targe
   des_line_append(&target->blocked, &job->place);
   FOR_FLOWS(station, job, flow, des_gauge_add(&flow->blocked, station->object.sim->now, 1));
   if (station->discipline == DES_SHARING) des_sharing_update(station);
-  if (station->preemption) serve_waiting_slowly(station);
+  if (!station->preemption) return;
+  evict_excess_jobs(station); /* those that were spared because this job was ending */
+  serve_waiting_slowly(station);
 }
 
 DES_INLINE des_station *choose_next(des_station *station, des_station_job *job) {
@@ -353,25 +416,18 @@ static void describe(des_sim *sim, void *context, des_event_data data, char *nam
              des_object_label(&job->station->object).text);
 }
 
-static const des_event_type end_of_service = {.fire = fire_end_of_service,
-                                              .describe = describe,
-                                              .is_needed = des_end_of_service_is_needed,
-                                              .about = DES_ABOUT_JOB};
+const des_event_type des_end_of_service = {.fire = fire_end_of_service,
+                                           .describe = describe,
+                                           .is_needed = des_end_of_service_is_needed,
+                                           .about = DES_ABOUT_JOB};
 static const des_event_type end_of_patience = {
     .fire = fire_end_of_patience, .describe = describe, .about = DES_ABOUT_JOB};
-
-static void evict_excess_jobs(des_station *station) {
-  double excess = station->flow.serving.value - station->capacity.count;
-  for (des_place *place = station->serving.last, *better; place && excess > 0; place = better, excess--) {
-    better = place->previous;
-    evict(station, job_at(place));
-  }
-}
 
 void des_station_change_capacity(des_station *station) {
   des_station_tell_observer(station);
   des_count_work(station->object.sim, station->serving.count);
   double count = station->is_down ? 0 : station->servers;
+  station->has_lost_servers |= count < station->capacity.count && station->flow.serving.value > 0;
   des_capacity_set(&station->capacity, station->object.sim->now, count, station->flow.serving.value);
   if (station->discipline == DES_SHARING)
     des_sharing_update(station);

@@ -7,16 +7,21 @@
 
 static void report(const des_object *object, des_report *report) {
   const des_network *network = (const des_network *)object;
+  des_unfinished stays = {0};
+  if (des_report_wants_values(report)) {
+    des_network_find_reach(network);
+    stays = des_network_count_unfinished(network);
+  }
   if (!network->is_open && !network->served && !des_network_has_exit(network)) return;
   des_report_average(report, "throughput", DES_MEASURE_RATE, (double)network->served, des_observed_time(object));
-  des_report_average(report, "residence", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, network->total_residence,
-                     (double)network->served);
+  des_report_duration(report, "residence", network->total_residence, (double)network->served, stays);
   des_report_quantiles(report, "residence_", &network->quantiles, &network->residences);
 }
 
 static void reset(des_object *object) {
   des_network *network = (des_network *)object;
   network->total_residence = 0;
+  network->others_gone += network->served;
   network->served = 0;
   des_sketch_clear(&network->residences);
 }

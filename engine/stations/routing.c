@@ -88,7 +88,7 @@ des_status des_station_route_with(des_station *station, const char *job_class, d
 }
 
 typedef struct prospect {
-  bool has_room, has_free_server;
+  bool has_room, is_open, has_free_server;
   size_t ahead;
   double serving;
 } prospect;
@@ -103,12 +103,13 @@ static prospect prospect_at(const des_station *station, const des_station *from)
     else
       serving--;
   }
-  return (prospect){station == from || des_station_has_room(station), serving < station->capacity.count, ahead,
-                    serving};
+  return (prospect){station == from || des_station_has_room(station), station->capacity.count > 0,
+                    serving < station->capacity.count, ahead, serving};
 }
 
 static bool is_shorter(prospect a, prospect b) {
   if (a.has_room != b.has_room) return a.has_room;
+  if (a.is_open != b.is_open) return a.is_open;
   if (a.ahead != b.ahead) return a.ahead < b.ahead;
   if (a.has_free_server != b.has_free_server) return a.has_free_server;
   return a.serving < b.serving;

@@ -50,7 +50,8 @@ des_status des_station_set_servers(des_station *station, double servers) {
   return des_check_fault(station->object.sim);
 }
 
-static const des_capacity_owner calls = {start_shift, des_station_can_progress, des_station_warn_if_stranded};
+static const des_capacity_owner calls = {start_shift, des_station_can_progress, des_station_warn_if_stranded,
+                                         des_station_count_stranded};
 
 des_status des_station_set_shifts(des_station *station, const des_shifts *shifts) {
   DES_TRY(des_network_check_at_rest(station->network));
@@ -88,7 +89,7 @@ static void schedule_change(des_station *station) {
   des_sim *sim = station->object.sim;
   double lasts = station->is_down ? des_draw_delay(&station->object, "down", &station->down, NULL)
                                   : des_draw_delay(&station->object, "up", &station->up, NULL);
-  station->up_or_down_until = sim->now + lasts;
+  station->up_or_down_until = des_from_now(sim, lasts);
   des_event_follow_first(sim, station->up_or_down_until, &change, station);
 }
 

@@ -51,7 +51,8 @@ void des_sharing_update(des_station *station) {
   if (!station->serving.first) return;
   double left = station->serving.first->priority - station->sharing.work;
   if (left <= 0 || rate > 0)
-    station->sharing.event = des_event_follow(sim, sim->now + (left > 0 ? left / rate : 0), &end_of_service, station);
+    station->sharing.event =
+        des_event_follow(sim, des_from_now(sim, left > 0 ? left / rate : 0), &end_of_service, station);
 }
 
 void des_sharing_start(des_station *station, des_station_job *job, double work) {

@@ -35,15 +35,22 @@ static double next_by_rates(des_source *source) {
 
 static double next_from_table(des_source *source) {
   if (source->has_rates) return next_by_rates(source);
-  return source->position < source->count ? source->table[source->position++] : INFINITY;
+  return source->position < source->count ? des_instant(source->object.sim, source->table[source->position++])
+                                          : INFINITY;
+}
+
+DES_INLINE double next_after_gap(des_source *source, bool is_first) {
+  des_sim *sim = source->object.sim;
+  if (!is_first) return des_draw_end(&source->object, "the gap", &source->every, NULL);
+  double gap = des_draw_delay(&source->object, "the gap", &source->every, NULL);
+  return des_time_sum(sim, des_instant(sim, source->start), gap);
 }
 
 static const des_event_type arrival;
 
-DES_INLINE void schedule_next(des_source *source, double from) {
+DES_INLINE void schedule_next(des_source *source, bool is_first) {
   if (DES_UNLIKELY(source->is_stopped)) return; /* its owner may have let go of what it draws from */
-  double time =
-      source->table ? next_from_table(source) : from + des_draw_delay(&source->object, "the gap", &source->every, NULL);
+  double time = source->table ? next_from_table(source) : next_after_gap(source, is_first);
   if (DES_LIKELY(time < INFINITY && !source->is_stopped))
     source->event = des_event_follow(source->object.sim, time, &arrival, source);
 }
@@ -65,12 +72,12 @@ static uint64_t draw_batch(des_source *source) {
 static des_status call_for_each(des_source *source, uint64_t size, bool is_last) {
   des_sim *sim = source->object.sim;
   uint64_t number = source->arrivals - size;
-  if (!is_last) schedule_next(source, sim->now);
-  source->is_delivering = true;
+  if (!is_last) schedule_next(source, false);
+  source->is_delivering = sim->drain.is_arriving = true;
   des_status status = DES_OK;
   while (number < source->arrivals && !source->is_stopped && status == DES_OK)
     status = source->call(sim, ++number, source->context);
-  source->is_delivering = false;
+  source->is_delivering = sim->drain.is_arriving = false;
   if (source->event != DES_NO_SLOT) des_event_move(sim, source->event, des_event_time(sim, source->event));
   return status;
 }
@@ -85,7 +92,7 @@ static des_status fire(des_sim *sim, void *context, des_event_data data) {
   des_status status = DES_OK;
   if (source->station) {
     for (; size > 0 && !source->is_stopped; size--) des_station_arrive(source->station, source->job_class);
-    if (DES_LIKELY(!is_last)) schedule_next(source, sim->now);
+    if (DES_LIKELY(!is_last)) schedule_next(source, false);
   } else {
     status = call_for_each(source, size, is_last);
   }
@@ -202,6 +209,7 @@ static void add_to_fingerprint(const des_source *source) {
   des_fingerprint_quantity(network, &source->every);
   des_fingerprint_quantity(network, &source->batch);
   network->is_open = true;
+  source->station->treatments[source->job_class]->is_fed = true;
 }
 
 des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **made) {
@@ -230,7 +238,8 @@ des_status des_source_new(des_sim *sim, const des_source_options *options, des_s
   source->context = options->context;
   sim->pattern_length = fmax(sim->pattern_length, pattern_length(source));
   if (source->station) add_to_fingerprint(source);
-  if (source->limit > 0) schedule_next(source, source->start);
+  source->is_stopped = sim->drain.has_begun;
+  if (source->limit > 0) schedule_next(source, true);
   if (made) *made = source;
   return des_check_fault(sim);
 }

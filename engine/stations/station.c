@@ -199,6 +199,7 @@ des_status des_station_enter(des_station *station, const char *job_class, size_t
   DES_TRY(des_station_expect(station, job_class, &index));
   des_fingerprint(network, "enter", ((double)station->index * network->class_count + index) * 0x1p24 + (double)count);
   station->treatments[index]->entered += count;
+  station->treatments[index]->is_fed |= sim->events > 0;
   des_count_work(sim, count);
   for (des_station_job *job; count > 0 && sim->fault == DES_OK && (job = des_station_job_new(network, index));
        count--) {

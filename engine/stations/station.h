@@ -9,10 +9,14 @@
 #include <desrun/engine/stations.h>
 
 #include "queueing/capacity.h"
+#include "queueing/eviction.h"
 #include "queueing/line.h"
 #include "stats/quantiles.h"
 
 enum { DES_MOST_CLASSES = 1000, DES_SAME_CLASS = INT32_MAX };
+
+/* A job whose start was undone keeps the service time that it drew, and its place among the evicted. */
+enum { DES_NOT_STARTED = -1, DES_START_UNDONE = -2 };
 
 /* Bits that follow those of des_rule. Being observed counts as a rule so that arrivals test for both at once. */
 enum { DES_RULES = DES_BALK + 1, DES_ROUTE_RULE = DES_RULES, DES_OBSERVED_RULE };
@@ -26,6 +30,7 @@ typedef struct des_flow {
   uint64_t started, served, lost, balked, reneged;
   des_gauge blocked, shared_effort; /* the latter is the servers at work under sharing */
   des_sketch waits, residences;
+  des_unfinished unfinished_waits, unfinished_visits; /* scratch: see des_network_count_unfinished */
 } des_flow;
 
 typedef struct des_route {
@@ -46,6 +51,9 @@ typedef struct des_treatment {
   uint32_t job_class;
   des_route *route;
   uint64_t entered; /* by hand, not from a source */
+  bool is_fed;      /* by a source, or by hand once the run has begun */
+  bool is_reached;  /* scratch, as is the next: see des_network_find_reach */
+  struct des_treatment *next_reached;
   des_quantity rules[DES_RULES];
   des_flow flow;
 } des_treatment;
@@ -54,12 +62,13 @@ struct des_station_job {
   des_place place; /* under sharing, its priority is the shared work at which it ends */
   des_station *station;
   des_treatment *treatment;
-  double entered, started; /* `started` is below 0 until it has */
+  double entered, started; /* until it has, `started` is DES_NOT_STARTED or DES_START_UNDONE */
   uint32_t event, job_class;
   uint64_t id;
   des_leave on_leave;
   void *context;
-  double duration, remaining;
+  double duration, remaining; /* kept only where the station tracks those in service, as is the next */
+  des_first_start first_start;
   des_station_job_end end;
   uint32_t record; /* from 1, and kept from job to job, so the numbers in use are dense */
   bool is_tagged;  /* for a binding */
@@ -93,6 +102,8 @@ struct des_station {
     uint32_t event;
   } sharing;
 
+  des_label place; /* where the model declares it, if the binding knows */
+  bool has_lost_servers, preempt_was_checked;
   size_t treatment_capacity;
   uint32_t index;
   des_station *next, *next_to_refill;
@@ -109,6 +120,7 @@ struct des_network {
   des_object object;
   des_pool jobs;
   uint64_t jobs_made, served;
+  uint64_t others_gone; /* jobs that have left and are not in `served` */
   double total_residence;
   des_leave on_leave;
   void *leave_context;
@@ -125,6 +137,7 @@ struct des_network {
   des_names class_names;
   bool has_exit_listeners; /* quantiles or an observer */
   bool is_open, has_limits, deadlock_was_reported;
+  bool end_was_checked;
   bool classes_were_checked; /* since one last came into use or got its first rule */
   /* A hash of everything declared or done from outside, so that theory is shown only for the network it was found for.
    */
@@ -132,6 +145,17 @@ struct des_network {
 };
 
 DES_INLINE bool des_has_rule(const des_treatment *treatment, int rule) { return treatment->given >> rule & 1; }
+
+/* Whether the rule of patience or of balking can make a job leave. An endless limit is no rule at all. */
+static inline bool des_may_give_up(const des_treatment *treatment, int rule) {
+  const des_quantity *limit = &treatment->rules[rule];
+  return des_has_rule(treatment, rule) && (limit->distribution || limit->function || limit->value < INFINITY);
+}
+
+/* `route` may be NULL. A function may do anything. */
+static inline bool des_route_may_leave(const des_route *route) {
+  return !route || (route->kind != DES_BY_LENGTH && (!route->count || route->legs[route->count - 1].up_to < 1));
+}
 
 /* network.c */
 des_status des_network_of(des_sim *sim, des_network **network);
@@ -160,10 +184,25 @@ des_status des_station_expect(des_station *station, const char *job_class, uint3
 /* stranded_jobs.c */
 bool des_station_can_progress(const des_object *object);
 bool des_station_warn_if_stranded(const des_object *object, bool is_idle);
+size_t des_station_count_stranded(const des_object *object);
 bool des_end_of_service_is_needed(const void *job);
 
 /* checks.c */
 bool des_network_has_exit(const des_network *network);
+
+/* reach.c */
+
+/* Sets `is_reached` of each class at each station, from where jobs have come in so far and from the routes. */
+void des_network_find_reach(const des_network *network);
+
+/* What can befall a class at a station. Needs des_network_find_reach. */
+enum { DES_MAY_BE_LOST = 1, DES_MAY_BALK = 2, DES_MAY_RENEGE = 4, DES_MAY_BE_BLOCKED = 8 };
+unsigned des_possible_mishaps(const des_station *station, const des_treatment *treatment);
+
+/* unfinished.c */
+
+/* Sets each flow's unfinished waits and visits, and returns the unfinished stays in the network. */
+des_unfinished des_network_count_unfinished(const des_network *network);
 
 /* measures.c */
 void des_station_report(const des_object *object, des_report *report);
@@ -176,6 +215,7 @@ des_status des_station_check_branches(des_station *station, const des_branch *br
 des_station *des_route_slowly(des_station *station, des_station_job *job, const des_route *route);
 
 /* flow.c */
+extern const des_event_type des_end_of_service;
 void des_station_arrive(des_station *station, uint32_t job_class);
 void des_station_receive(des_station *station, des_station_job *job);
 void des_station_finish(des_station *station, des_station_job *job);

@@ -106,3 +106,12 @@ bool des_station_warn_if_stranded(const des_object *object, bool is_idle) {
     des_warn(object->sim, "%s can never finish at %s: %s", label_of(first).text, des_object_label(object).text, reason);
   return reason != NULL;
 }
+
+size_t des_station_count_stranded(const des_object *object) {
+  const des_station *station = (const des_station *)object;
+  if (des_capacity_most(&station->capacity, station->servers) > 0) return 0;
+  size_t count = (size_t)station->blocked.count + (station->discipline == DES_SHARING ? station->serving.count : 0);
+  for (const des_place *place = station->waiting.first; place; place = place->next)
+    count += ((const des_station_job *)place)->event == DES_NO_SLOT;
+  return count;
+}

@@ -3,7 +3,7 @@
 
 #include <desrun/engine/statistics.h>
 
-#include "core/report.h"
+#include "core/freeze.h"
 #include "core/sim.h"
 
 struct des_counter {
@@ -39,6 +39,5 @@ des_status des_counter_add(des_counter *counter, int64_t amount) {
 uint64_t des_counter_count(const des_counter *counter) { return (uint64_t)counter->count; }
 
 double des_counter_rate(const des_counter *counter) {
-  double time = des_observed_time(&counter->object);
-  return time > 0 ? (double)counter->count / time : NAN;
+  return des_mean_over_time(&counter->object, (double)counter->count);
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/freeze.h"
 #include "core/text.h"
 
 static void report_level(const des_object *object, des_report *report) {
@@ -40,8 +41,7 @@ des_status des_level_add(des_level *level, double change) { return change_to(lev
 double des_level_value(const des_level *level) { return level->gauge.value; }
 
 double des_level_mean(const des_level *level) {
-  double time = des_observed_time(&level->object);
-  return time > 0 ? des_gauge_area(&level->gauge, level->object.sim->now) / time : NAN;
+  return des_mean_over_time(&level->object, des_gauge_area(&level->gauge, level->object.sim->now));
 }
 
 double des_level_max(const des_level *level) { return level->gauge.max; }

@@ -66,6 +66,20 @@ static des_bin bucket_at(const des_sketch *sketch, size_t place) {
   return bucket;
 }
 
+void des_sketch_remove(des_sketch *sketch, double value) {
+  des_sketch_side *side = value < 0 ? &sketch->negative : &sketch->positive;
+  uint64_t *count = value == 0 ? &sketch->zeros : &side->counts[key_of(fabs(value)) - side->first];
+  assert(*count > 0);
+  sketch->count--;
+  if (--*count > 0 || !sketch->count) return;
+  size_t first = 0, last = place_count(sketch) - 1;
+  while (!count_at(sketch, first)) first++;
+  while (!count_at(sketch, last)) last--;
+  double least = bucket_at(sketch, first).from;
+  sketch->max = bucket_at(sketch, last).to;
+  sketch->min = least;
+}
+
 double des_sketch_quantile(const des_sketch *sketch, double q) {
   if (sketch->count == 0 || !(q >= 0 && q <= 1)) return NAN;
   /* 0.07 * 100 comes out a hair above 7, and must still mean rank 7. */

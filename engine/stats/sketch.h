@@ -55,6 +55,9 @@ DES_INLINE bool des_sketch_add(const des_allocator *allocator, des_sketch *sketc
   return true;
 }
 
+/* Takes back a value that was added. `min` and `max` are then right only to within a bucket. */
+void des_sketch_remove(des_sketch *sketch, double value);
+
 /* Estimates the value of rank ceil(q * count); the first and last are exact. NaN if empty or q is not from 0 to 1. */
 double des_sketch_quantile(const des_sketch *sketch, double q);
 

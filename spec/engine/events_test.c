@@ -121,6 +121,13 @@ static double crowd_delay(crowd *all) {
   return 1 + fmax(0, delays[all->shape]);
 }
 
+/* A time within rounding of a simple fraction becomes that fraction. */
+static void note_time(des_sim *sim, record *event, double delay) {
+  double sum = des_now(sim) + delay;
+  event->time = des_time_of(sim, event->handle);
+  assert_near(event->time, sum, 0x1p-48 * sum);
+}
+
 static des_status fire_in_crowd(des_sim *sim, void *context);
 
 static void change_crowd(des_sim *sim, crowd *all) {
@@ -131,6 +138,7 @@ static void change_crowd(des_sim *sim, crowd *all) {
     assert_false(des_cancel(sim, chosen->handle));
     *chosen = (record){&all->choices, des_now(sim) + delay, 0, all->choices.order++, 0, true};
     assert_ok(des_schedule(sim, delay, fire_in_crowd, chosen, &chosen->handle));
+    note_time(sim, chosen, delay);
     all->pending++;
   } else if (action == 0) {
     assert_true(des_cancel(sim, chosen->handle));
@@ -138,7 +146,7 @@ static void change_crowd(des_sim *sim, crowd *all) {
     all->pending--;
   } else if (action == 1) {
     assert_ok(des_reschedule(sim, chosen->handle, delay, NULL));
-    chosen->time = des_now(sim) + delay;
+    note_time(sim, chosen, delay);
     chosen->order = all->choices.order++;
   } else if (chosen->time > des_now(sim)) {
     assert_ok(des_prioritize(sim, chosen->handle, chosen->priority = (double)below(&all->choices, 3) - 1, NULL));

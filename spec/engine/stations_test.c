@@ -140,11 +140,45 @@ static void a_large_batch_brings_the_poll_forward(void **state) {
   des_sim_free(sim);
 }
 
+static des_status end_use(des_sim *sim, des_request *request, void *context) {
+  (void)sim;
+  (void)context;
+  return des_request_end(request);
+}
+
+static des_status use_crew(des_sim *sim, uint64_t number, void *crew) {
+  (void)sim;
+  (void)number;
+  return des_resource_use(crew, 1, 5, &(des_wait){.wake = end_use}, NULL);
+}
+
+/* Five come to each, at 2, 4, ... 10. The station's last leaves at 22, and the resource's at 27. */
+static void a_drain_finishes_jobs_and_requests(void **state) {
+  (void)state;
+  des_sim *sim;
+  des_station *desk;
+  des_resource *crew;
+  const des_quantity gap = {.value = 2};
+  assert_ok(des_sim_new(1, 1, NULL, &sim));
+  assert_ok(des_station_new(sim, "desk", NULL, &desk));
+  assert_ok(des_station_set_rule(desk, DES_SERVICE, NULL, &(des_quantity){.value = 4}));
+  assert_ok(des_resource_new(sim, "crew", 1, NULL, &crew));
+  assert_ok(des_source_new(sim, &(des_source_options){.every = &gap, .station = desk}, NULL));
+  assert_ok(des_source_new(sim, &(des_source_options){.every = &gap, .call = use_crew, .context = crew}, NULL));
+  assert_ok(des_run(sim, 10));
+  assert_ok(des_drain(sim));
+  assert_near(des_now(sim), 27, 0);
+  assert_near(result(sim, "desk.wait"), 4, 0);
+  assert_near(result(sim, "crew.wait"), 6, 0);
+  assert_near(result(sim, "desk.utilization"), 0.8, 0);
+  assert_near(result(sim, "crew.throughput"), 0.1, 0);
+  des_sim_free(sim);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(a_small_network_does_what_paper_says),
-      cmocka_unit_test(each_allocation_may_fail),
-      cmocka_unit_test(bad_routes_are_refused),
+      cmocka_unit_test(a_small_network_does_what_paper_says),  cmocka_unit_test(each_allocation_may_fail),
+      cmocka_unit_test(a_drain_finishes_jobs_and_requests),    cmocka_unit_test(bad_routes_are_refused),
       cmocka_unit_test(a_large_batch_brings_the_poll_forward),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

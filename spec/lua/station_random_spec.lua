@@ -1,5 +1,6 @@
 -- Seeded random networks, against laws that must hold and against the same model written as processes.
 local des = require "des"
+local story = require "spec.support.story"
 local support = require "spec.support"
 
 local NETWORKS = support.sanitized and 40 or 150
@@ -64,7 +65,7 @@ describe("in random networks", function()
         end
         assert(sim:peek() == sim:now() or inside + leaving_now == entered, "seed " .. seed)
       end)
-      sim:run()
+      story.warnings(function() sim:run() end)
 
       local results, area, lost, reneged = sim:results(), 0, 0, 0
       local function result(i, measure) return results[("s%d.%s"):format(i, measure)] or 0 end
@@ -124,7 +125,7 @@ describe("in random networks", function()
       job.step = 1
       sim:at(job.time, function() stations[job[1].at]:enter { job = job } end)
     end
-    sim:run()
+    story.warnings(function() sim:run() end)
     return ends
   end
 
@@ -157,7 +158,7 @@ describe("in random networks", function()
     for _, job in ipairs(jobs) do
       sim:at(job.time, sim.spawn, sim, function() ends[job.id] = ("%s at %.9f"):format(live(job), sim:now()) end)
     end
-    sim:run()
+    story.warnings(function() sim:run() end)
     return ends
   end
 

@@ -104,13 +104,16 @@ describe("the theory of one station", function()
       { { service = 1 }, { 1, 0.25, batch = constant(2) } },
       { { service = constant(2), servers = 2 }, { 1, 0.5 } },
       { { service = SEQUENCE }, { 1, 0.5 } },
-      { { service = { family = "pareto", mean = 1, variance = math.huge } }, { 1, 0.5 } },
       { { service = 1, priority = "function" }, { 1, 0.5 } },
       { { service = constant(1), route = { { 1, 0.5 } } }, { 1, 0.25 } },
     } do
       gives_only({ case[1], sources = { case[2] } }, with_network)
       gives({ case[1], sources = { case[2] } }, { ["a.throughput"] = 0.5, ["a.utilization"] = 0.5 })
     end
+    local results, warnings = solve { { service = { family = "pareto", mean = 1, variance = math.huge } },
+      sources = { { 1, 0.5 } } }
+    assert.same({ ["a.throughput"] = 0.5, ["a.utilization"] = 0.5, ["network.throughput"] = 0.5 }, results)
+    assert.truthy(warnings[1]:find("mean wait is infinite"))
     for _, station in ipairs { { service = 1, mean_servers = 1.5 }, { service = 1, availability = 0.9 } } do
       gives_only({ station, sources = { { 1, 0.5 } } }, { "a.throughput", "network.throughput" })
     end

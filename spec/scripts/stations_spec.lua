@@ -37,7 +37,7 @@ describe("the station model", function()
   it("call_centre.lua loses every call that no one answers, and none when agents are many", function()
     local endless_talk = support.json("scripts/call_centre.lua", "-p", "mean_talk=1e9", "-d", 1000)
     support.agrees(endless_talk.scenarios[1].results["agents.reneged"], 670 - 9)
-    local got = results("call_centre.lua", "-p", "extra_agents=100")
+    local got = support.json("scripts/call_centre.lua", "-p", "extra_agents=100").scenarios[1].results
     assert.same({ 0, 0 }, { got.hung_up.mean, got["agents.wait"].mean })
     support.agrees(got["agents.residence"], 4)
   end)

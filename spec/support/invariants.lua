@@ -14,11 +14,12 @@ end
 
 local function in_order(a, b) return a.priority < b.priority or a.priority == b.priority and a.turn < b.turn end
 
-local function check_desk(desk, actors)
+local function check_desk(desk, actors, is_put_off)
   local resource, held = desk.resource, 0
   local function units_of(actor) return program.count_holds(actor.record, desk) * actor.terms[desk].amount end
   for _, actor in ipairs(actors) do held = held + units_of(actor) end
   assert(resource:busy() == held, "a unit was lost or doubled")
+  if desk.preempt and is_put_off then return end
   assert(not desk.preempt or held <= resource:capacity(), "more is held than there is")
   local line = those(actors, desk, "waiting")
   assert(resource:waiting() == #line, "the line has a ghost")
@@ -117,7 +118,12 @@ return function(world)
       check_actor(world, actor)
     end
   end
-  for _, desk in ipairs(world.desks) do check_desk(desk, actors) end
+  -- An eviction waits, within its instant, for a holder who may be about to release.
+  local is_put_off = false
+  for _, event in ipairs(world.sim:pending()) do
+    is_put_off = is_put_off or event.name:find("^eviction at") and assert(event.time == world.sim:now())
+  end
+  for _, desk in ipairs(world.desks) do check_desk(desk, actors, is_put_off) end
   for _, line in ipairs(world.queues) do check_queue(line, actors) end
   check_items(world, actors)
   check_tank(world.tank, actors)

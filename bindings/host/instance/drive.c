@@ -6,13 +6,23 @@
 #include "core/text.h"
 #include "host/instance/instance.h"
 #include "lua/module.h"
+#include "stations/drain.h"
+#include "stations/slips.h"
+
+/* An event that rounding alone puts after a time is at that time. */
+static bool is_by(double event_time, double time) { return event_time <= time || event_time <= des_as_fraction(time); }
+
+static bool is_draining(const des_instance *instance) { return instance->state.sim->drain.has_begun; }
+
+static bool will_drain(const des_instance *instance) { return instance->drains && instance->duration < INFINITY; }
 
 /* With no duration, shifts and breakdowns that would repeat for ever with nobody to serve do not count. */
 static double next_time(const des_instance *instance) {
   des_sim *sim = instance->state.sim;
   if (!sim || instance->has_ended || (instance->duration == INFINITY && des_is_idle(sim))) return NAN;
+  if (is_draining(instance)) return des_drain_next(sim);
   double next = des_peek(sim);
-  return next <= instance->duration && next < INFINITY ? next : NAN;
+  return is_by(next, instance->duration) && next < INFINITY ? next : NAN;
 }
 
 static des_status reset(des_sim *sim, void *context) {
@@ -20,12 +30,32 @@ static des_status reset(des_sim *sim, void *context) {
   return des_reset_statistics(sim);
 }
 
+static des_status begin_drain(des_sim *sim, void *context) {
+  (void)context;
+  return des_drain_begin(sim);
+}
+
+static des_status drain_until(des_sim *sim, void *to) { return des_drain_until(sim, *(double *)to); }
+
 /* The functions below take the simulation from the top of the stack. */
 
 static des_status run_to(des_instance *instance, double to) {
   lua_State *L = instance->state.L;
   DES_TRY(des_lua_run(L, lua_gettop(L), to));
-  instance->has_ended = des_stopped(instance->state.sim) || (to == instance->duration && to < INFINITY);
+  instance->has_ended =
+      des_stopped(instance->state.sim) || (to == instance->duration && to < INFINITY && !instance->drains);
+  return DES_OK;
+}
+
+static void see_if_over(des_instance *instance) {
+  instance->has_ended = des_stopped(instance->state.sim) || (is_draining(instance) && isnan(next_time(instance)));
+}
+
+/* The clock must be at the duration, or the drain under way. */
+static des_status drain(des_instance *instance, des_callback part, double to) {
+  lua_State *L = instance->state.L;
+  DES_TRY(des_lua_call_engine(L, lua_gettop(L), part, &to));
+  see_if_over(instance);
   return DES_OK;
 }
 
@@ -45,6 +75,23 @@ static des_status pass_warmup(des_instance *instance) {
   return end_warmup(instance);
 }
 
+typedef struct ending {
+  const des_instance *instance;
+  uint64_t earlier_warnings;
+} ending;
+
+/* A run that was made shorter than the model's own says nothing of what the model leaves unused. */
+static des_status check_ending(des_sim *sim, void *context) {
+  const ending *end = context;
+  const des_instance *instance = end->instance;
+  double declared = instance->state.model->duration;
+  if (!des_stopped(sim)) des_check_unstaffed(sim);
+  if (is_draining(instance) && !des_stopped(sim)) des_warn_of_undrained(sim, sim->warnings > end->earlier_warnings);
+  if (instance->duration >= declared || (declared == INFINITY && des_is_idle(sim))) des_check_ended_run(sim);
+  des_check_timetable(sim, declared < INFINITY ? fmax(declared, instance->duration) : INFINITY);
+  return DES_OK;
+}
+
 static int report_deadlocks(lua_State *L) {
   const des_instance *instance = lua_touserdata(L, 1);
   des_push_reference(L, instance->sim_reference);
@@ -54,29 +101,37 @@ static int report_deadlocks(lua_State *L) {
 
 static des_status wind_up(des_instance *instance) {
   if (instance->has_ended && !instance->is_warm) DES_TRY(end_warmup(instance));
-  return des_instance_finished(instance) ? des_state_call(&instance->state, report_deadlocks, instance) : DES_OK;
+  if (!des_instance_finished(instance)) return DES_OK;
+  lua_State *L = instance->state.L;
+  int sim_index = lua_gettop(L);
+  ending end = {instance, instance->state.sim->warnings};
+  DES_TRY(des_state_call(&instance->state, report_deadlocks, instance));
+  return des_lua_call_engine(L, sim_index, check_ending, &end);
 }
 
 static des_status perform_run(des_instance *instance, void *context) {
-  double to = fmin(*(const double *)context, instance->duration);
+  double goal = *(const double *)context, to = fmin(goal, instance->duration);
   des_push_reference(instance->state.L, instance->sim_reference);
   if (!instance->is_warm && to >= instance->warmup) DES_TRY(pass_warmup(instance));
-  if (!instance->has_ended) DES_TRY(run_to(instance, to));
+  if (!instance->has_ended && !is_draining(instance)) DES_TRY(run_to(instance, to));
+  if (!instance->has_ended && will_drain(instance) && goal > to) DES_TRY(drain(instance, begin_drain, goal));
+  if (!instance->has_ended && is_draining(instance)) DES_TRY(drain(instance, drain_until, goal));
   return wind_up(instance);
 }
 
 static des_status perform_step(des_instance *instance, void *ran) {
   lua_State *L = instance->state.L;
-  des_sim *sim = instance->state.sim;
   des_push_reference(L, instance->sim_reference);
-  if (!instance->is_warm && !(next_time(instance) <= instance->warmup)) DES_TRY(pass_warmup(instance));
+  if (!instance->is_warm && !is_by(next_time(instance), instance->warmup)) DES_TRY(pass_warmup(instance));
   if (instance->has_ended) return wind_up(instance);
-  if (isnan(next_time(instance))) {
+  if (isnan(next_time(instance)) && !is_draining(instance)) {
     DES_TRY(run_to(instance, instance->duration));
-  } else {
-    DES_TRY(des_lua_step(L, lua_gettop(L), ran));
-    instance->has_ended = des_stopped(sim);
+    if (!instance->has_ended && will_drain(instance)) DES_TRY(drain(instance, begin_drain, INFINITY));
   }
+  if (!isnan(next_time(instance))) {
+    DES_TRY(des_lua_step(L, lua_gettop(L), ran));
+  }
+  if (!instance->has_ended) see_if_over(instance);
   return wind_up(instance);
 }
 
@@ -87,7 +142,7 @@ static des_status prepare_to_run(des_instance *instance) {
 }
 
 des_status des_instance_run(des_instance *instance, double to) {
-  if (!(to >= des_instance_now(instance)))
+  if (!is_by(des_instance_now(instance), to))
     return des_instance_refuse(instance, DES_ERROR_ARGUMENT, "cannot run to time %s: the clock is at %s",
                                des_number(to).text, des_number(des_instance_now(instance)).text);
   DES_TRY(prepare_to_run(instance));

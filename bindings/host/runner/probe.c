@@ -44,7 +44,7 @@ static des_status probe_setup(des_job_run *run) {
   if (!names.count) warn_of_own_simulation(run);
   des_job_note_fingerprint(run);
   /* The stations' theory is of the long run, which such a model is not about. */
-  if (run->order->terminating) return DES_OK;
+  if (run->order->terminating || run->order->drain) return DES_OK;
   DES_TRY(forgive(run, des_instance_station_theory(run->instance, note_value, &theory), DES_NOTE_THEORY_FAILED));
   if (des_instance_sim(run->instance)->is_overloaded) des_write_note(&run->notes, DES_NOTE_OVERLOADED, NULL, 0, 0);
   return DES_OK;

@@ -147,6 +147,7 @@ static des_status simulate(replication *run) {
     DES_TRY(status);
   }
   if (job->kind == DES_JOB_PILOT) return DES_OK;
+  if (run->whole->order->drain) DES_TRY(des_instance_run(run->instance, INFINITY)); /* the slices stop short of it */
 
   des_sim *sim = des_instance_sim(run->instance);
   if (des_now(sim) < job->duration || isnan(des_peek(sim)))

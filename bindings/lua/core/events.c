@@ -138,8 +138,9 @@ DES_INLINE int schedule(lua_State *L, const char *call, bool is_absolute) {
   intptr_t key = DES_LIKELY(is_cached) ? (intptr_t)entry + 1 : des_lua_check_handler(L, 3, call, "the handler");
 
   double time =
-      is_absolute ? des_lua_number(L, 2, call, "time") : engine->now + des_lua_delay(L, 2, sim, call, "delay");
+      is_absolute ? des_lua_number(L, 2, call, "time") : des_from_now(engine, des_lua_delay(L, 2, sim, call, "delay"));
   if (is_absolute) des_lua_try(L, &sim->object, call, des_check_time(engine, time));
+  if (is_absolute) time = des_instant(engine, time);
   des_lua_try(L, &sim->object, call, des_event_reserve(engine));
 
   des_event_data data = {0};

@@ -2,6 +2,7 @@
 -- assumptions hold. Groups of stations are taken from upstream down, each handing on what is known of its departures.
 local internal = ...
 local lay_out = internal.load("theory/layout")
+local overtime = internal.load("theory/overtime")
 local queues = internal.load("theory/queues")
 local solve = internal.load("theory/group")
 local traffic = internal.load("theory/traffic")
@@ -17,6 +18,7 @@ local traffic = internal.load("theory/traffic")
 ---@field name string?
 ---@field servers number? nil if shifts change it
 ---@field mean_servers number
+---@field shifts des.theory.Shift[]? if they repeat
 ---@field queue_limit number
 ---@field discipline "fifo"|"lifo"|"random"|"ps"
 ---@field preempt "resume"|"restart"|nil
@@ -53,7 +55,8 @@ local function find_loads(group)
       node.rate = (node.patience or node.balk) and 0.0 or rates[node]
       if node.rate and node.rate > 0 then work = work + node.rate * (node.service.mean or 0.0) end
     end
-    local capacity = station.mean_servers * (station.availability or 1)
+    station.overtime = overtime(station)
+    local capacity = (station.mean_servers + station.overtime) * (station.availability or 1)
     station.load = work > 0 and capacity < math.huge and work / capacity or 0.0
   end
 end
@@ -70,7 +73,7 @@ end
 local function warn_of_overloads(group, exact, warnings)
   for _, node in ipairs(group.nodes) do
     exact = exact and node.service.mean and not (node.patience or node.balk)
-      and not (node.station.limited and node.outside > 0)
+      and not (node.station.limited and node.outside > 0) and node.station.overtime == 0
   end
   local share
   for _, station in ipairs(group.stations) do
@@ -81,6 +84,40 @@ local function warn_of_overloads(group, exact, warnings)
     end
   end
   return share
+end
+
+-- With k servers to spare, a mean wait needs service's moment of order 1 + 1/k (Scheller-Wolf and Vesilo, 2006).
+local function is_too_heavy(service, station)
+  if service.variance ~= math.huge then return false end
+  local servers = station.servers or station.mean_servers
+  for _, shift in ipairs(station.shifts or {}) do servers = math.max(servers, shift.count) end
+  local spare = servers - math.floor(station.load * station.mean_servers * (station.availability or 1))
+  return (service.tail or 2) <= 1 + 1 / spare
+end
+
+-- Whether jobs that never give up can be kept waiting by those of the node.
+local function holds_up_others(heavy)
+  for _, node in ipairs(heavy.station.nodes) do
+    local evicts = heavy.station.preempt and node ~= heavy
+      and (node.priority == "function" or heavy.priority == "function" or node.priority < heavy.priority)
+    if node.rate and node.rate > 0 and not evicts then return true end
+  end
+  return false
+end
+
+local function warn_of_heavy_tail(station, warnings)
+  if station.limited or station.discipline == "ps" or station.mean_servers == math.huge
+    or queues.overloaded(station.load) then
+    return
+  end
+  for _, node in ipairs(station.nodes) do
+    if node.sourced and is_too_heavy(node.service, station) and holds_up_others(node) then
+      warnings[#warnings + 1] = ("the service time at %s has an infinite variance, so its mean wait is infinite: "
+        .. "wait, residence and length grow with the run, whatever their intervals say. Use quantiles, or a lighter "
+        .. "tail"):format(title(station))
+      return
+    end
+  end
 end
 
 local function hand_on(group, share, poisson)
@@ -167,6 +204,7 @@ return function(network)
       for _, node in ipairs(group.nodes) do exact = exact and node.exact end
       find_loads(group)
       share = warn_of_overloads(group, exact, warnings)
+      for _, station in ipairs(group.stations) do warn_of_heavy_tail(station, warnings) end
       poisson = exact and not share and solve(group)
     end
     hand_on(group, share or 1.0, poisson)

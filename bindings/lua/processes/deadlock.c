@@ -212,6 +212,7 @@ static void describe_left_waiting(const search *state, bool is_traced, char *tex
   int named = 0;
   for (size_t i = 0; i < state->count && named <= MOST_NAMED; i++) {
     const des_lua_process *process = state->processes[i];
+    if (awaited_resource(process) && awaited_resource(process)->capacity.has_stranded) continue; /* told already */
     if (is_traced ? !*des_lua_wait_label(process).text : !awaited_resource(process)) continue;
     des_append(text, size, "%s\n  ", named ? "" : "the events ran out while processes were still waiting:");
     if (named++ < MOST_NAMED)

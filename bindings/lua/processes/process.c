@@ -18,6 +18,11 @@ static void describe_process(void *context, char *name, size_t size) {
   des_append(name, size, "process %s", des_lua_site_label(process->object.owner, process->spawned).text);
 }
 
+static bool hold_ends_now(const void *context) {
+  const des_lua_process *process = context;
+  return process->state == DES_LUA_HOLDING && des_is_due(des_lua_engine(&process->object), process->event);
+}
+
 static void destroy_shared(des_object *object) {
   des_lua_processes *shared = (des_lua_processes *)object;
   des_free(&object->sim->allocator, shared->free_ids);
@@ -26,7 +31,7 @@ static void destroy_shared(des_object *object) {
 
 static des_lua_processes *shared_state(lua_State *L, des_lua_sim *sim) {
   static const des_object_kind kind = {.noun = "signal", .destroy = destroy_shared};
-  static const des_process_hooks hooks = {des_lua_evicted, describe_process};
+  static const des_process_hooks hooks = {des_lua_evicted, describe_process, hold_ends_now};
   if (sim->processes) return sim->processes;
   des_sim *engine = sim->object.engine;
   des_lua_try(L, &sim->object, "spawn", des_object_new(engine, &kind, NULL, sizeof *sim->processes, &sim->processes));
@@ -136,6 +141,8 @@ void des_lua_spawn(lua_State *L, des_lua_sim *sim, int count, des_lua_site site)
   process->thread = thread;
   process->id = id;
   process->spawned = site;
+  process->is_visitor = engine->drain.is_arriving;
+  engine->drain.visitors += process->is_visitor;
   process->event = DES_NO_SLOT;
   des_lua_resume_at(process, engine->now);
 }
@@ -145,6 +152,7 @@ static des_status withdraw(lua_State *L, des_lua_process *process, des_lua_proce
   des_lua_sim *sim = process->object.owner;
   sim->processes->free_ids[sim->processes->free_id_count++] = process->id;
 
+  des_lua_engine(&sim->object)->drain.visitors -= process->is_visitor;
   des_request *wait = process->wait;
   process->state = (uint8_t)state;
   process->wait = NULL;

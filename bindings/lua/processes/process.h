@@ -44,7 +44,8 @@ typedef struct des_lua_process {
   uint32_t id, event;
   uint32_t causes, preemptions; /* interrupts not yet delivered: in the extras, and after those */
   uint8_t state, mark;
-  bool is_doomed; /* killed while running */
+  bool is_doomed;  /* killed while running */
+  bool is_visitor; /* spawned by a source, so a drain waits for it */
 } des_lua_process;
 
 /* What a simulation's processes share. It is also the object that waits for signals point at. */

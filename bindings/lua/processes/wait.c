@@ -163,12 +163,13 @@ int des_lua_sim_hold(lua_State *L) {
   des_lua_process *process = des_lua_waiter(L, sim, "hold");
   double delay = des_lua_delay(L, 2, sim, "hold", "delay");
   if (DES_UNLIKELY(des_lua_is_disturbed(process))) return des_lua_refuse_wait(L, process, &hold, delay);
-  if (des_try_advance(engine, engine->now + delay)) {
+  double end = des_from_now(engine, delay);
+  if (des_try_advance(engine, end)) {
     lua_pushboolean(L, true);
     return 1;
   }
   des_lua_try(L, &sim->object, "hold", des_event_reserve(engine));
-  des_lua_resume_at(process, engine->now + delay);
+  des_lua_resume_at(process, end);
   process->state = DES_LUA_HOLDING;
   return lua_yieldk(L, 0, 0, after_hold);
 }

@@ -173,6 +173,7 @@ int des_lua_sim_arrivals(lua_State *L) {
   self->object.engine = source;
   if (!source || source->event == DES_NO_SLOT) let_go(L, self);
   if (!source || status != DES_OK) des_lua_raise(L, &sim->object, CALL, status);
+  if (options.rates) des_lua_note_timetable(L, sim, "rate", options.period * (double)(options.count - 1));
   source->describe = describe;
   source->ended = ended;
   lua_settop(L, SELF);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "lua/core/traceback.h"
 #include "queueing/capacity.h"
 #include "queueing/quantity.h"
 
@@ -22,6 +23,12 @@ static void read_durations(lua_State *L, int schedule, const char *call, des_shi
     des_lua_fail(L, call, "the shift schedule has %zu counts but %zu durations", shifts->count, count);
 }
 
+void des_lua_note_timetable(lua_State *L, const des_lua_sim *sim, const char *entry, double last_start) {
+  des_sim *engine = sim->object.engine;
+  if (last_start > engine->longest_timetable.last_start)
+    engine->longest_timetable = (des_timetable){last_start, des_lua_model_line(L), entry};
+}
+
 double des_lua_capacity_option(lua_State *L, int options, const des_lua_sim *sim, const char *call, const char *name,
                                des_shifts *shifts) {
   static const char *const names[] = {"counts", "period", "durations", "cycle", NULL};
@@ -40,6 +47,9 @@ double des_lua_capacity_option(lua_State *L, int options, const des_lua_sim *sim
   read_durations(L, value, call, shifts);
   shifts->once = !des_lua_boolean_option(L, value, call, "cycle", true);
   des_lua_try(L, &sim->object, call, des_check_shifts(sim->object.engine, shifts));
+  double last_start = 0;
+  for (size_t i = 0; i + 1 < shifts->count; i++) last_start += shifts->durations[i];
+  des_lua_note_timetable(L, sim, "shift", last_start);
   return shifts->counts[0];
 }
 

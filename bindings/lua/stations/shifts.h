@@ -16,4 +16,7 @@ bool des_lua_limit_option(lua_State *L, int options, const char *call, const cha
 
 des_preemption des_lua_preempt_option(lua_State *L, int options, const char *call);
 
+/* For des_check_timetable. `entry` is what the timetable lists, and must last. */
+void des_lua_note_timetable(lua_State *L, const des_lua_sim *sim, const char *entry, double last_start);
+
 #endif

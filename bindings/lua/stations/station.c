@@ -5,6 +5,7 @@
 
 #include "lua/core/delay.h"
 #include "lua/core/methods.h"
+#include "lua/core/traceback.h"
 #include "lua/stations/shifts.h"
 
 static const char CALL[] = "station";
@@ -158,6 +159,7 @@ int des_lua_sim_station(lua_State *L) {
   des_station *station;
   des_lua_try(L, self, CALL, des_station_new(sim->object.engine, name, &options, &station));
   self->engine = station;
+  station->place = des_lua_model_line(L);
   apply_rules(L, sim, options.discipline, station);
   lua_State *outer = des_lua_enter(sim, L);
   des_status status =

@@ -5,6 +5,7 @@
 #include "lua/module.h"
 #include "lua/stations/station.h"
 #include "queueing/quantity.h"
+#include "queueing/rota.h"
 #include "stations/source.h"
 
 static const char *class_key(const des_network *network, uint32_t index) {
@@ -17,6 +18,12 @@ static double mean_of(const des_quantity *quantity) {
                                 : quantity->value;
 }
 
+static double parameter_of(const des_distribution *distribution, const char *name) {
+  for (size_t i = 0; distribution->family->parameters[i]; i++)
+    if (strcmp(distribution->family->parameters[i], name) == 0) return distribution->given[i];
+  return NAN;
+}
+
 static void set_quantity(lua_State *L, const char *field, const des_quantity *quantity) {
   const des_distribution *distribution = quantity->distribution;
   lua_newtable(L);
@@ -27,6 +34,8 @@ static void set_quantity(lua_State *L, const char *field, const des_quantity *qu
   if (distribution || !quantity->function) {
     des_lua_set_float(L, "mean", mean_of(quantity));
     des_lua_set_float(L, "variance", distribution ? des_distribution_variance(distribution) : 0);
+    if (distribution && strcmp(des_distribution_family(distribution), "pareto") == 0)
+      des_lua_set_float(L, "tail", parameter_of(distribution, "shape"));
   }
   lua_setfield(L, -2, field);
 }
@@ -55,23 +64,28 @@ static void set_route(lua_State *L, const des_treatment *treatment) {
   lua_setfield(L, -2, "route");
 }
 
-/* Endless patience, or balking at an endless line, is no rule at all. */
-static bool may_give_up(const des_treatment *treatment, int rule) {
-  const des_quantity *limit = &treatment->rules[rule];
-  return des_has_rule(treatment, rule) && !(des_is_constant(limit) && limit->value == INFINITY);
-}
-
 static void push_treatment(lua_State *L, const des_treatment *treatment) {
   const des_quantity *priority = &treatment->rules[DES_JOB_PRIORITY];
   lua_newtable(L);
   if (des_has_rule(treatment, DES_SERVICE)) set_quantity(L, "service", &treatment->rules[DES_SERVICE]);
-  if (may_give_up(treatment, DES_PATIENCE)) set_quantity(L, "patience", &treatment->rules[DES_PATIENCE]);
+  if (des_may_give_up(treatment, DES_PATIENCE)) set_quantity(L, "patience", &treatment->rules[DES_PATIENCE]);
   if (des_is_constant(priority))
     des_lua_set_float(L, "priority", priority->value);
   else
     des_lua_set_text(L, "priority", "function");
-  des_lua_set_boolean(L, "balk", may_give_up(treatment, DES_BALK));
+  des_lua_set_boolean(L, "balk", des_may_give_up(treatment, DES_BALK));
   set_route(L, treatment);
+}
+
+static void set_shifts(lua_State *L, const des_rota *rota) {
+  lua_newtable(L);
+  for (size_t i = 0; i < rota->count; i++) {
+    lua_newtable(L);
+    des_lua_set_float(L, "count", rota->shifts[i].count);
+    des_lua_set_float(L, "length", des_shift_length(rota, i));
+    des_lua_append(L);
+  }
+  lua_setfield(L, -2, "shifts");
 }
 
 static void push_station(lua_State *L, const des_station *station) {
@@ -83,6 +97,7 @@ static void push_station(lua_State *L, const des_station *station) {
   lua_newtable(L);
   des_lua_set_text(L, "name", station->object.name);
   if (!station->capacity.rota) des_lua_set_number(L, "servers", station->servers);
+  if (station->capacity.rota && !station->capacity.rota->once) set_shifts(L, station->capacity.rota);
   des_lua_set_float(L, "mean_servers", des_capacity_mean(&station->capacity, station->servers));
   des_lua_set_number(L, "queue_limit", station->queue_limit == SIZE_MAX ? INFINITY : (double)station->queue_limit);
   des_lua_set_text(L, "discipline", disciplines[station->discipline]);

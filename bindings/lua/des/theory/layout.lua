@@ -8,6 +8,7 @@ local traffic = internal.load("theory/traffic")
 ---@field family string
 ---@field mean number?
 ---@field variance number?
+---@field tail number? the order from which its moments are infinite
 
 ---@class des.theory.Node: des.theory.Vertex
 ---@field station des.theory.Place
@@ -35,6 +36,7 @@ local traffic = internal.load("theory/traffic")
 ---@field index integer
 ---@field nodes des.theory.Node[]
 ---@field links { to: des.theory.Place }[] the stations that it affects
+---@field overtime number? the most servers that overtime adds, on average
 ---@field steady boolean whether its servers are always the same
 ---@field limited boolean whether it can be full
 ---@field ranked boolean? whether its jobs differ in priority

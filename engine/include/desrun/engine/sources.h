@@ -35,6 +35,11 @@ typedef struct des_source_options {
 DES_API des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **source);
 DES_API void des_source_stop(des_source *source);
 
+/* Ends the day: stops every source for good, and runs until no job is in a station and no request waits at or holds a
+ * resource. Averages over time, shares of time and rates keep the values that they have now; other measures go on.
+ * If some can never leave, it warns through des_on_warning and returns. */
+DES_API des_status des_drain(des_sim *sim);
+
 #ifdef __cplusplus
 }
 #endif

@@ -39,7 +39,8 @@ DES_API const des_param *des_instance_params(const des_instance *instance, size_
 DES_API des_status des_instance_start(des_instance *instance);
 
 /* Runs every event up to `to` or the duration, whichever is less, and sets the clock there; INFINITY runs to the end.
- * The statistics start afresh at the warm-up time, after the events of that time. */
+ * The statistics start afresh at the warm-up time, after the events of that time. A run that drains goes on past its
+ * duration if `to` does, and is over when the drain is; steps go on through the drain too. */
 DES_API des_status des_instance_run(des_instance *instance, double to);
 
 /* Runs one event. If none is left within the duration, `ran` (which may be NULL) is false and the clock moves to the
