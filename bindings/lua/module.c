@@ -4,6 +4,7 @@
 #include "lua/core/sim.h"
 #include "lua/data/data.h"
 #include "lua/model.h"
+#include "lua/stations/fields.h"
 
 static const char ENVIRONMENT_KEY = 0, USAGE_KEY = 0;
 
@@ -81,7 +82,8 @@ static int load_part(lua_State *L) {
 }
 
 int des_lua_open(lua_State *L) {
-  static const luaL_Reg functions[] = {{"new", module_new}, {"model", module_model}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"new", module_new}, {"model", module_model}, {"field", des_lua_field}, {NULL, NULL}};
   des_lua_open_roster(L);
   if (!registered(L, &USAGE_KEY)) {
     *(des_lua_usage *)lua_newuserdatauv(L, sizeof(des_lua_usage), 0) = (des_lua_usage){0};

@@ -139,17 +139,22 @@ function Simulation:stop_when(predicate) end
 function Simulation:when(predicate, response) end
 
 ---Give one of `every`, `at` and `rates`, and one of `call`, `spawn` and `to`.
+---By name: a number, a distribution to draw from as each job enters, or a list with a value for each job.
+---@alias des.With table<string, number|des.Distribution|number[]>
+
 ---@class (exact) des.ArrivalOptions
 ---@field every? des.Delay|fun(): des.Delay The gap between arrivals. The first comes after one gap.
 ---@field at? number[] The times, in order.
 ---@field rates? number[] Rates of a Poisson process, per unit of time, each lasting `period`.
----@field period? number How long each rate lasts.
+---@field period? number|string How long each rate lasts.
+---@field durations? (number|string)[] In place of `period`, one for each rate.
 ---@field stream? des.Stream What `rates` draws from.
 ---@field cycle? boolean Whether the rates repeat.
 ---@field call? des.Handler Called with the arrival's number.
 ---@field spawn? fun(number: integer) Started as a process.
 ---@field to? des.Station Where the jobs go.
----@field class? string The class of those jobs.
+---@field class? string|string[]|des.Distribution Their class: a name, one for each arrival, or a `discrete` of names.
+---@field with? des.With Numbers that they carry.
 ---@field limit? integer The most arrivals.
 ---@field start? des.Delay When the source begins.
 ---@field batch? integer|des.Distribution|fun(): integer How many arrive together.
@@ -158,6 +163,11 @@ function Simulation:when(predicate, response) end
 ---@param options des.ArrivalOptions
 ---@return des.Source
 function Simulation:arrivals(options) end
+
+---A number that jobs carry: give it as `service`, `patience` or `priority`, or call it with a job.
+---@param name string
+---@return fun(job: des.Job): number
+function des.field(name) end
 
 ---@class des.Source
 local Source = {}
@@ -346,6 +356,14 @@ function Simulation:result(name, fn) end
 ---@param fn fun(): number?, number?
 function Simulation:ratio(name, fn) end
 
+---Cuts time into periods, for all that goes `by_period`. Call it once, before the run and before what uses it.
+---@param options { length: number|string, count: integer, cycle?: boolean }
+function Simulation:periods(options) end
+
+---The present period, from 1; nil after the last.
+---@return integer?
+function Simulation:period() end
+
 ---Every result so far, by name.
 ---@return table<string, number>
 function Simulation:results() end
@@ -367,6 +385,11 @@ function Simulation:stream(name) end
 ---Call it to draw a value, or pass it where a delay is taken.
 ---@class des.Distribution
 ---@overload fun(): any
+---@operator add(des.Delay): des.Distribution
+---@operator sub(des.Delay): des.Distribution
+---@operator mul(number): des.Distribution
+---@operator div(number): des.Distribution
+---@operator unm: des.Distribution
 local Distribution = {}
 
 ---The exact mean.
@@ -376,6 +399,16 @@ function Distribution:mean() end
 ---The exact variance.
 ---@return number
 function Distribution:variance() end
+
+---The same, given that a draw lies from `min` to `max`.
+---@param options { min?: number, max?: number }
+---@return des.Distribution
+function Distribution:truncate(options) end
+
+---Draws from the present period's entry; after the last period, from the last.
+---@param values des.Delay[]
+---@return des.Distribution
+function Simulation:by_period(values) end
 
 ---@class des.Stream
 local Stream = {}
@@ -473,6 +506,11 @@ function Stream:bernoulli(options) end
 ---@param options { values: any[], weights?: number[] }
 ---@return des.Distribution
 function Stream:discrete(options) end
+
+---One of the numbers or distributions, by weight.
+---@param options { values: des.Delay[], weights?: number[] }
+---@return des.Distribution
+function Stream:mixture(options) end
 
 ---One of the values, each as likely.
 ---@param options { values: any[] }
@@ -742,9 +780,11 @@ function Station:route(route) end
 ---@class (exact) des.VisitOptions
 ---@field class? string
 ---@field job? table To be the job's table.
+---@field with? des.With Numbers for it to carry.
 
 ---@class (exact) des.EnterOptions: des.VisitOptions
 ---@field count? integer 1 by default.
+---@field waited? number|string How long each has waited already.
 ---@field on_leave? des.OnLeave Told when each leaves the network.
 
 ---Puts jobs in.

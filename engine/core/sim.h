@@ -9,6 +9,7 @@
 #include "core/names.h"
 #include "core/object.h"
 #include "core/observer.h"
+#include "core/periods.h"
 
 /* Reasons for the run loop to leave its fast path after an event. */
 enum { DES_ATTEND_STOP = 1, DES_ATTEND_TRIGGERS = 2, DES_ATTEND_FAULT = 4 };
@@ -37,6 +38,7 @@ struct des_sim {
   des_allocator allocator;
   uint64_t seed, replication;
   const struct des_unit *unit; /* of time; NULL if it has none */
+  des_periods periods;
 
   des_object *first_object, *last_object;
   des_names object_names, stream_names, callback_names;

@@ -92,3 +92,12 @@ const char *des_nearest(const char *word, const char *const *candidates) {
   while (*candidates) des_speller_offer(&speller, *candidates++);
   return speller.nearest;
 }
+
+const char *des_misspelt(const char *word, const char *const *candidates) {
+  des_speller speller = {.word = word};
+  while (*candidates) des_speller_offer(&speller, *candidates++);
+  if (!speller.nearest) return NULL;
+  size_t length = strlen(word), allowed = length < 3 ? 0 : length < 7 ? 1 : 2;
+  if (strstr(word, speller.nearest) || strstr(speller.nearest, word)) allowed = smaller(allowed, 1);
+  return speller.distance <= allowed ? speller.nearest : NULL;
+}

@@ -28,4 +28,7 @@ void des_speller_offer(des_speller *speller, const char *candidate);
 /* The nearest in a list that ends with NULL; NULL if the list is empty. */
 const char *des_nearest(const char *word, const char *const *candidates);
 
+/* The nearest if it is so near that `word` must be a slip for it, and not another word; else NULL. */
+const char *des_misspelt(const char *word, const char *const *candidates);
+
 #endif

@@ -89,7 +89,7 @@ const des_family des_geometric_family = {
 
 /* The log of a Poisson probability. For a large k it follows Stirling's series in a form that does not cancel. */
 static double log_poisson(double k, double mean) {
-  assert(k >= 0 && k == floor(k) && mean > 0);
+  assert(k >= 0 && mean > 0);
   if (k < 20) return k * des_log(mean) - mean - des_log(des_tgamma(k + 1));
   const double two_pi = 6.283185307179586;
   double gap = k - mean, x = 1 / (k * k);
@@ -170,6 +170,10 @@ const des_family des_poisson_family = {
 static double binomial_log_weight(const des_distribution *d, double k) {
   double n = d->given[0], mean = n * d->counts.p;
   return log_poisson(k, mean) + log_poisson(n - k, n - mean);
+}
+
+double des_count_log_weight(const des_distribution *d, double k) {
+  return d->family == &des_poisson_family ? poisson_log_weight(d, k) : binomial_log_weight(d, k);
 }
 
 /* Counts the rarer outcome, whose chance is counts.p. */

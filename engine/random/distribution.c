@@ -7,6 +7,7 @@
 
 #include "core/sim.h"
 #include "core/text.h"
+#include "random/composite.h"
 #include "random/families.h"
 
 static const des_family *const families[] = {
@@ -57,7 +58,7 @@ des_status des_check_order(const des_distribution *distribution, size_t lower, s
                   des_number(low).text, fault, names[upper], des_number(high).text);
 }
 
-static des_status check_list(des_sim *sim, const des_parameter *list, des_domain domain) {
+des_status des_check_list(des_sim *sim, const des_parameter *list, des_domain domain) {
   if (!list->values || list->count == 0)
     return des_fail(sim, DES_ERROR_ARGUMENT, "%s must be a list that is not empty", list->name);
   for (size_t i = 0; i < list->count; i++) {
@@ -81,6 +82,14 @@ static des_status check_form(des_sim *sim, const des_family *family, unsigned gi
   return des_fail(sim, DES_ERROR_ARGUMENT, "these parameters do not go together; give %s", family->usage);
 }
 
+static des_status refuse_name(des_sim *sim, const des_family *family, const char *name) {
+  const char *conversion = des_parameter_conversion(family->name, name),
+             *meant = des_misspelt(name, family->parameters);
+  if (conversion) return des_fail(sim, DES_ERROR_ARGUMENT, "unknown parameter \"%s\"; %s", name, conversion);
+  if (meant) return des_fail(sim, DES_ERROR_ARGUMENT, "unknown parameter \"%s\"; did you mean \"%s\"?", name, meant);
+  return des_fail(sim, DES_ERROR_ARGUMENT, "unknown parameter \"%s\"; give %s", name, family->usage);
+}
+
 /* Puts the parameters in the family's order. */
 static des_status arrange(des_sim *sim, const des_family *family, const des_parameter *parameters, size_t count,
                           const des_parameter **arranged) {
@@ -89,9 +98,7 @@ static des_status arrange(des_sim *sim, const des_family *family, const des_para
     const char *name = parameters[i].name ? parameters[i].name : "";
     size_t at = 0;
     while (family->parameters[at] && strcmp(family->parameters[at], name) != 0) at++;
-    if (!family->parameters[at])
-      return des_fail(sim, DES_ERROR_ARGUMENT, "unknown parameter \"%s\"; did you mean \"%s\"?", name,
-                      des_nearest(name, family->parameters));
+    if (!family->parameters[at]) return refuse_name(sim, family, name);
     if (arranged[at]) return des_fail(sim, DES_ERROR_ARGUMENT, "%s is given twice", name);
     arranged[at] = &parameters[i];
     given |= 1U << at;
@@ -102,7 +109,7 @@ static des_status arrange(des_sim *sim, const des_family *family, const des_para
 static des_status take_parameter(des_distribution *distribution, size_t at, const des_parameter *parameter) {
   des_sim *sim = des_stream_sim(distribution->stream);
   des_domain domain = distribution->family->domains[at];
-  if (distribution->family->takes_lists) return check_list(sim, parameter, domain);
+  if (distribution->family->takes_lists) return des_check_list(sim, parameter, domain);
   if (parameter->values) return des_fail(sim, DES_ERROR_ARGUMENT, "%s must be a number, not a list", parameter->name);
   distribution->given[at] = parameter->value;
   const char *expected = expected_instead(parameter->value, domain);
@@ -157,9 +164,21 @@ des_status des_distribution_init(des_distribution *distribution, des_stream *str
   return DES_OK;
 }
 
+des_status des_own_distribution(des_sim *sim, size_t size, des_owned_distribution **owned) {
+  static const des_object_kind kind = {.noun = "distribution"};
+  return des_object_new(sim, &kind, NULL, offsetof(des_owned_distribution, distribution) + size, owned);
+}
+
+des_status des_hand_over_distribution(des_owned_distribution *owned, des_status status, des_distribution **made) {
+  if (status == DES_OK)
+    *made = &owned->distribution;
+  else
+    des_object_undo(&owned->object);
+  return status;
+}
+
 des_status des_distribution_new(des_stream *stream, const char *family, const des_parameter *parameters, size_t count,
                                 des_distribution **distribution) {
-  static const des_object_kind kind = {.noun = "distribution"};
   des_sim *sim = des_stream_sim(stream);
   des_speller speller = {.word = family ? family : ""};
   const des_family *found = des_family_named(speller.word);
@@ -168,18 +187,10 @@ des_status des_distribution_new(des_stream *stream, const char *family, const de
     return des_fail(sim, DES_ERROR_ARGUMENT, "unknown distribution \"%s\"; did you mean \"%s\"?", speller.word,
                     speller.nearest);
   }
-  struct {
-    des_object object;
-    des_distribution distribution;
-  } * owned;
-  DES_TRY(des_object_new(
-      sim, &kind, NULL, sizeof *owned - sizeof owned->distribution + des_distribution_size(parameters, count), &owned));
+  des_owned_distribution *owned;
+  DES_TRY(des_own_distribution(sim, des_distribution_size(parameters, count), &owned));
   des_status status = des_distribution_init(&owned->distribution, stream, found, parameters, count);
-  if (status == DES_OK)
-    *distribution = &owned->distribution;
-  else
-    des_object_undo(&owned->object);
-  return status;
+  return des_hand_over_distribution(owned, status, distribution);
 }
 
 double des_draw(des_distribution *distribution) { return des_sample(distribution); }
@@ -203,6 +214,10 @@ void des_distribution_describe(const des_distribution *distribution, char *text,
   if (size == 0) return;
   const des_family *family = distribution->family;
   text[0] = '\0';
+  if (distribution->parts) {
+    des_composite_describe(distribution, text, size);
+    return;
+  }
   des_append(text, size, "%s{", family->name);
   const char *separator = "";
   for (size_t at = 0; family->parameters[at]; at++) {

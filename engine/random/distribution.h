@@ -43,14 +43,33 @@ typedef struct des_hat {
   double a, b, centre, sure_below, log_scale;
 } des_hat;
 
+/* x * factor / divisor + shift. Dividing by 60 is exact where multiplying by its inverse would not be. */
+typedef struct des_linear {
+  double factor, divisor, shift;
+} des_linear;
+
 struct des_distribution {
   double exponential_mean; /* 0 in every other family */
   des_stream *stream;
   double (*sample)(des_distribution *distribution);
   const des_family *family;
   double least;
-  double given[DES_MAX_PARAMETERS]; /* in the family's order; NaN if absent, and 0 for a list */
+  double given[DES_MAX_PARAMETERS];    /* in the family's order; NaN if absent, and 0 for a list */
+  bool goes_in_turn, varies_with_time; /* whether it is, or is made with, a sequence; and by_period */
+
+  /* For those made of others: see composite.h. */
+  des_distribution **parts;
+  des_moments moments;
+  unsigned depth, extra_draws;
+  double piece_count;
+
   union {
+    des_linear linear;
+    struct {
+      struct des_piece *pieces;
+      size_t count;
+      double min, max;
+    } truncated;
     struct {
       double shape, scale;
     } gamma;
@@ -71,6 +90,7 @@ struct des_distribution {
     struct {
       double *values, *weights, *cumulative; /* the last two are NULL if no weights were given */
       size_t count, next;
+      double total; /* of the weights */
     } list;
     double geometric_rate, weibull_power;
   };
@@ -78,6 +98,12 @@ struct des_distribution {
 
 /* NULL if there is none of that name. */
 const des_family *des_family_named(const char *name);
+
+/* How to say in our terms a parameter that other libraries give the family; NULL if none does. */
+const char *des_parameter_conversion(const char *family, const char *name);
+
+/* The chance that a list, or a mixture, picks that position. */
+double des_list_chance(const des_distribution *distribution, size_t position);
 
 /* The bytes that a distribution with these parameters takes, its lists included. */
 size_t des_distribution_size(const des_parameter *parameters, size_t count);
@@ -96,7 +122,7 @@ static inline const char *des_distribution_family(const des_distribution *distri
   return distribution->family->name;
 }
 
-/* The lower end of the support. */
+/* No draw is less. */
 static inline double des_distribution_least(const des_distribution *distribution) { return distribution->least; }
 
 static inline des_stream *des_distribution_stream(const des_distribution *distribution) { return distribution->stream; }

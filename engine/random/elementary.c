@@ -145,12 +145,13 @@ static des_status prepare_pareto(des_distribution *d) {
   return DES_OK;
 }
 
-static des_moments pareto_moments(const des_distribution *d) {
-  double shape = d->given[0], scale = d->given[1];
+des_moments des_pareto_moments(double shape, double scale) {
   if (shape <= 1) return (des_moments){INFINITY, INFINITY};
   double excess = scale / (shape - 1);
   return (des_moments){scale + excess, shape > 2 ? excess * excess * (shape / (shape - 2)) : INFINITY};
 }
+
+static des_moments pareto_moments(const des_distribution *d) { return des_pareto_moments(d->given[0], d->given[1]); }
 
 const des_family des_pareto_family = {
     .name = "pareto",

@@ -41,4 +41,34 @@ static inline double des_clamp(double x, double min, double max) {
 /* A `sample` for parameters that leave no spread. */
 double des_sample_least(des_distribution *distribution);
 
+des_status des_check_list(des_sim *sim, const des_parameter *list, des_domain domain);
+
+/* A distribution that its simulation owns. Handing it over frees it unless `status` is DES_OK, and returns that. */
+typedef struct des_owned_distribution {
+  des_object object;
+  des_distribution distribution;
+} des_owned_distribution;
+des_status des_own_distribution(des_sim *sim, size_t size, des_owned_distribution **owned);
+des_status des_hand_over_distribution(des_owned_distribution *owned, des_status status, des_distribution **made);
+
+/* The moments of a weighted choice among parts that are added one by one. Start with {0}. */
+typedef struct des_blend {
+  double weight;
+  des_moments moments;
+} des_blend;
+void des_blend_add(des_blend *blend, double weight, des_moments part);
+
+des_moments des_kept_moments(const des_distribution *distribution);
+des_moments des_pareto_moments(double shape, double scale);
+
+/* The log of the chance of k, up to a constant, in a Poisson, or for the rarer outcome of a binomial. */
+double des_count_log_weight(const des_distribution *distribution, double k);
+
+/* How many single values and humps truncation would take it apart into. */
+double des_piece_count(const des_distribution *distribution);
+
+/* Gauss-Legendre quadrature from -1 to 1. */
+enum { DES_GAUSS_POINTS = 5 };
+extern const double des_gauss_nodes[DES_GAUSS_POINTS], des_gauss_weights[DES_GAUSS_POINTS];
+
 #endif

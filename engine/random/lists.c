@@ -33,9 +33,15 @@ static des_status add_up_weights(des_distribution *d) {
   if (total == 0 || isinf(total))
     return des_fail(des_stream_sim(d->stream), DES_ERROR_ARGUMENT,
                     "the sum of the weights must be positive and finite");
+  d->list.total = total;
   for (size_t i = 0; i < d->list.count; i++) d->list.cumulative[i] /= total;
   assert(d->list.cumulative[d->list.count - 1] == 1);
   return DES_OK;
+}
+
+double des_list_chance(const des_distribution *d, size_t position) {
+  if (!d->list.weights) return 1 / (double)d->list.count;
+  return d->list.weights[position] / d->list.total;
 }
 
 static des_status prepare_list(des_distribution *d) {
@@ -43,6 +49,7 @@ static des_status prepare_list(des_distribution *d) {
   for (size_t i = 0; i < d->list.count; i++)
     if (weight_of(d, i) > 0 && d->list.values[i] < d->least) d->least = d->list.values[i];
   d->sample = sample_list;
+  d->goes_in_turn |= d->family == &des_sequence_family;
   return add_up_weights(d);
 }
 

@@ -78,21 +78,22 @@ static des_status prepare_normal(des_distribution *d) {
   return DES_OK;
 }
 
+const double des_gauss_nodes[] = {-0.906179845938664, -0.5384693101056831, 0, 0.5384693101056831, 0.906179845938664};
+const double des_gauss_weights[] = {0.23692688505618908, 0.47862867049936647, 0.5688888888888889, 0.47862867049936647,
+                                    0.23692688505618908};
+
 /* The closed forms cancel in a tail and between close bounds. Five-point Gauss-Legendre panels, over the range where
  * the density is above e^-50 of its peak, are good to rounding error everywhere. */
 static des_moments truncated_moments(const des_distribution *d) {
-  static const double nodes[] = {-0.906179845938664, -0.5384693101056831, 0, 0.5384693101056831, 0.906179845938664};
-  static const double weights[] = {0.23692688505618908, 0.47862867049936647, 0.5688888888888889, 0.47862867049936647,
-                                   0.23692688505618908};
   const int panels = 128;
   double slope = d->normal.slope, reach = 50 / (slope / 2 + des_hypot(slope / 2, 5));
   double from = fmax(d->normal.from, -reach), width = fmin(d->normal.to, reach) - from;
   if (width == 0) return (des_moments){d->normal.anchor, 0};
   double mass = 0, first = 0, second = 0;
   for (int panel = 0; panel < panels; panel++) {
-    for (size_t i = 0; i < DES_COUNT(nodes); i++) {
-      double share = from / width + (panel + (nodes[i] + 1) / 2) / panels, y = share * width;
-      double weight = weights[i] * des_exp(-y * (slope + y / 2));
+    for (size_t i = 0; i < DES_GAUSS_POINTS; i++) {
+      double share = from / width + (panel + (des_gauss_nodes[i] + 1) / 2) / panels, y = share * width;
+      double weight = des_gauss_weights[i] * des_exp(-y * (slope + y / 2));
       mass += weight;
       first += weight * share;
       second += weight * share * share;

@@ -110,4 +110,5 @@ void des_network_check(des_sim *sim) {
   check_deadlock(sim->network);
   check_classes(sim->network);
   des_check_preemption(sim->network);
+  des_network_check_sequences(sim->network);
 }

@@ -149,8 +149,14 @@ DES_INLINE void free_server(des_station *station, des_station_job *job) {
 
 static void start_patience(des_station *station, des_station_job *job, bool has_drawn) {
   double *end = &job->first_start.gives_up_at;
-  if (!has_drawn) *end = des_draw_end(&station->object, "patience", &job->treatment->rules[DES_PATIENCE], job);
-  if (*end < INFINITY) job->event = des_event_follow(station->object.sim, *end, &end_of_patience, job);
+  des_sim *sim = station->object.sim;
+  if (!has_drawn) {
+    *end = des_draw_end(&station->object, "patience", &job->treatment->rules[DES_PATIENCE], job);
+    /* Time that it waited before it entered counts against its patience. */
+    if (DES_UNLIKELY(job->place.since < sim->now) && job->started != DES_START_UNDONE && *end < INFINITY)
+      *end = des_instant(sim, fmax(sim->now, *end - (sim->now - job->place.since)));
+  }
+  if (*end < INFINITY) job->event = des_event_follow(sim, *end, &end_of_patience, job);
 }
 
 static void undo_start(des_station *station, des_station_job *job) {
@@ -271,14 +277,19 @@ static void apply_unusual_rules(des_station *station, des_station_job *job) {
     job->place.priority = draw_number(station, job, &job->treatment->rules[DES_JOB_PRIORITY], "priority");
 }
 
-DES_INLINE void admit(des_station *station, des_station_job *job) {
+DES_INLINE void admit_since(des_station *station, des_station_job *job, double since) {
   enum { CHECKED = 1 << DES_SERVICE | 1 << DES_JOB_PRIORITY | 1 << DES_OBSERVED_RULE };
   begin_visit(station, job);
+  job->place.since = since;
   if (DES_UNLIKELY((job->treatment->given & CHECKED) != 1 << DES_SERVICE)) apply_unusual_rules(station, job);
   if (des_station_has_free_server(station) || DES_UNLIKELY(station->discipline == DES_SHARING))
     start_service(station, job, false);
   else
     join_line(station, job);
+}
+
+DES_INLINE void admit(des_station *station, des_station_job *job) {
+  admit_since(station, job, station->object.sim->now);
 }
 
 DES_INLINE bool balks(des_station *station, const des_station_job *job) {
@@ -290,10 +301,11 @@ DES_INLINE bool balks(des_station *station, const des_station_job *job) {
   return too_many < 0 || ahead >= too_many;
 }
 
-DES_INLINE void receive(des_station *station, des_station_job *job) {
+/* `since` is when its wait began; NULL for now. */
+DES_INLINE void receive(des_station *station, des_station_job *job, const double *since) {
   bool has_balked = balks(station, job);
   if (DES_LIKELY(!has_balked && des_station_has_room(station))) {
-    admit(station, job);
+    admit_since(station, job, since ? *since : station->object.sim->now);
   } else {
     begin_visit(station, job);
     turn_away(station, job, has_balked ? DES_BALKED : DES_LOST);
@@ -301,11 +313,15 @@ DES_INLINE void receive(des_station *station, des_station_job *job) {
   assert(is_at_rest(station));
 }
 
-void des_station_receive(des_station *station, des_station_job *job) { receive(station, job); }
+void des_station_receive(des_station *station, des_station_job *job) { receive(station, job, NULL); }
+
+void des_station_receive_since(des_station *station, des_station_job *job, double since) {
+  receive(station, job, &since);
+}
 
 void des_station_arrive(des_station *station, uint32_t job_class) {
   des_station_job *job = des_station_job_new(station->network, job_class);
-  if (DES_LIKELY(job)) receive(station, job);
+  if (DES_LIKELY(job)) receive(station, job, NULL);
 }
 
 DES_INLINE void end_visit(des_station *station, des_station_job *job) {

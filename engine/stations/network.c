@@ -3,7 +3,7 @@
 
 #include "core/text.h"
 #include "queueing/quantity.h"
-#include "stations/station.h"
+#include "stations/fields.h"
 
 static void report(const des_object *object, des_report *report) {
   const des_network *network = (const des_network *)object;
@@ -107,6 +107,7 @@ static des_status fire_leave(des_sim *sim, void *context, des_event_data data) {
   (void)data;
   des_network *network = sim->network;
   des_station_job job = *(des_station_job *)context;
+  if (job.numbers) des_job_set_numbers_aside(context);
   des_pool_give(&network->jobs, context);
   if (network->on_leave) DES_TRY(network->on_leave(sim, &job, job.end, network->leave_context));
   return job.on_leave ? job.on_leave(sim, &job, job.end, job.context) : DES_OK;

@@ -7,7 +7,16 @@
 #include "core/checkpoint.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
-#include "stations/station.h"
+#include "stations/manifest.h"
+
+static double length_of_period(const des_source *source, size_t position) {
+  return source->starts ? source->starts[position + 1] - source->starts[position] : source->period;
+}
+
+static double start_of_period(const des_source *source) {
+  if (source->starts) return source->cycles_done * source->starts[source->count] + source->starts[source->position];
+  return (source->cycles_done * (double)source->count + (double)source->position) * source->period;
+}
 
 /* Inverts the integral of the rate, which is exact and wastes no draws. */
 static double next_by_rates(des_source *source) {
@@ -23,11 +32,11 @@ static double next_by_rates(des_source *source) {
       source->position = 0;
       source->cycles_done++;
     }
-    double rate = source->table[source->position], available = rate * (source->period - source->into_period);
+    double rate = source->table[source->position], length = length_of_period(source, source->position);
+    double available = rate * (length - source->into_period);
     if (rate > 0 && needed <= available) {
-      source->into_period = fmin(source->period, source->into_period + needed / rate);
-      double periods = source->cycles_done * (double)source->count + (double)source->position;
-      return fmax(source->object.sim->now, source->start + periods * source->period + source->into_period);
+      source->into_period = fmin(length, source->into_period + needed / rate);
+      return fmax(source->object.sim->now, source->start + start_of_period(source) + source->into_period);
     }
     needed -= available;
   }
@@ -82,6 +91,13 @@ static des_status call_for_each(des_source *source, uint64_t size, bool is_last)
   return status;
 }
 
+static void send_by_manifest(des_source *source, uint64_t size, bool is_last) {
+  des_sim *sim = source->object.sim;
+  for (; size > 0 && !source->is_stopped && sim->fault == DES_OK; size--)
+    des_manifest_send(source->manifest, source->station);
+  if (!is_last) schedule_next(source, false);
+}
+
 static des_status fire(des_sim *sim, void *context, des_event_data data) {
   (void)data;
   des_source *source = context;
@@ -90,9 +106,11 @@ static des_status fire(des_sim *sim, void *context, des_event_data data) {
   source->arrivals += size;
   bool is_last = source->arrivals >= source->limit;
   des_status status = DES_OK;
-  if (source->station) {
-    for (; size > 0 && !source->is_stopped; size--) des_station_arrive(source->station, source->job_class);
+  if (source->plain_station) {
+    for (; size > 0 && !source->is_stopped; size--) des_station_arrive(source->plain_station, source->job_class);
     if (DES_LIKELY(!is_last)) schedule_next(source, false);
+  } else if (source->manifest) {
+    send_by_manifest(source, size, is_last);
   } else {
     status = call_for_each(source, size, is_last);
   }
@@ -133,27 +151,39 @@ static des_status check_times(des_sim *sim, const des_source_options *options) {
   return DES_OK;
 }
 
-static des_status check_rates(des_sim *sim, const des_source_options *options) {
+static des_status check_rates(des_sim *sim, const des_source_options *options, const double *durations) {
   if (!options->count) return des_fail(sim, DES_ERROR_ARGUMENT, "the list of rates is empty");
-  if (!(options->period > 0 && isfinite(options->period)))
+  double total = 0;
+  for (size_t i = 0; durations && i < options->count; i++)
+    if (!(durations[i] > 0 && isfinite(total += durations[i])))
+      return des_fail(sim, DES_ERROR_ARGUMENT, "duration %zu is %s; it must be finite and more than 0", i + 1,
+                      des_number(durations[i]).text);
+  if (!durations && !(options->period > 0 && isfinite(options->period)))
     return des_fail(sim, DES_ERROR_ARGUMENT, "period is %s; it must be finite and more than 0",
                     des_number(options->period).text);
   if (!options->stream || des_stream_sim(options->stream) != sim)
     return des_fail(sim, DES_ERROR_ARGUMENT, "rates need a stream of this simulation to draw from");
   for (size_t i = 0; i < options->count; i++)
-    if (!(options->rates[i] >= 0 && isfinite(options->rates[i] * options->period)))
+    if (!(options->rates[i] >= 0 && isfinite(options->rates[i] * (durations ? durations[i] : options->period))))
       return des_fail(sim, DES_ERROR_ARGUMENT, "rate %zu is %s; it must be finite and 0 or more", i + 1,
                       des_number(options->rates[i]).text);
   return DES_OK;
 }
 
-static des_status check_options(des_sim *sim, const des_source_options *options) {
+static bool has_manifest(const des_source_details *details) {
+  return details->classes || details->class_choice || details->with_count;
+}
+
+static des_status check_options(des_sim *sim, const des_source_options *options, const des_source_details *details) {
   if (!options || !!options->every + !!options->times + !!options->rates != 1)
     return des_fail(sim, DES_ERROR_ARGUMENT, "a source needs exactly one of every, times and rates");
   if (!options->call == !options->station)
     return des_fail(sim, DES_ERROR_ARGUMENT, "a source needs exactly one of a callback and a station");
   if (options->station && options->station->object.sim != sim)
     return des_fail(sim, DES_ERROR_ARGUMENT, "the station is of another simulation");
+  if (details->durations && !options->rates) return des_fail(sim, DES_ERROR_ARGUMENT, "durations go only with rates");
+  if (!options->station && has_manifest(details))
+    return des_fail(sim, DES_ERROR_ARGUMENT, "classes and with go only with a station");
   if (options->has_start && des_check_time(sim, options->start) != DES_OK)
     return des_fail(sim, DES_ERROR_ARGUMENT, "start: %s", sim->message);
   if (options->batch) DES_TRY(des_check_quantity(sim, "batch", options->batch));
@@ -163,21 +193,31 @@ static des_status check_options(des_sim *sim, const des_source_options *options)
       return des_fail(sim, DES_ERROR_ARGUMENT, "batch may be at most %d", DES_LARGEST_BATCH);
   }
   if (options->times) return check_times(sim, options);
-  if (options->rates) return check_rates(sim, options);
+  if (options->rates) return check_rates(sim, options, details->durations);
   if (des_is_constant(options->every) && options->every->value == 0 && !options->has_limit)
     return des_fail(sim, DES_ERROR_ARGUMENT, "every is 0, so the clock would never move; give a gap, or a limit");
   return des_check_quantity(sim, "every", options->every);
 }
 
-static bool copy_table(des_source *source, const des_source_options *options) {
+static bool add_up_durations(des_source *source, const double *durations) {
+  source->starts = des_allocate(&source->object.sim->allocator, source->count + 1, sizeof *source->starts);
+  if (!source->starts) return false;
+  for (size_t i = 0; i < source->count; i++) source->starts[i + 1] = source->starts[i] + durations[i];
+  source->period = source->starts[source->count] / (double)source->count;
+  return true;
+}
+
+static bool copy_table(des_source *source, const des_source_options *options, const double *durations) {
   if (options->every) return true;
   source->has_rates = options->rates != NULL;
   source->count = options->count;
+  source->period = options->period;
+  if (durations && !add_up_durations(source, durations)) return false;
   source->table = des_duplicate(&source->object.sim->allocator, source->has_rates ? options->rates : options->times,
                                 source->count, sizeof *source->table);
   for (size_t i = 0; source->table && i < source->count; i++)
     if (source->has_rates)
-      source->arrivals_per_cycle += source->table[i] * options->period;
+      source->arrivals_per_cycle += source->table[i] * length_of_period(source, i);
     else if (options->has_start)
       source->table[i] += options->start;
   return source->table != NULL;
@@ -195,7 +235,12 @@ static bool in_use(const des_object *object) {
   return source->event != DES_NO_SLOT || source->is_delivering || object->sim->callbacks_open;
 }
 
-static void destroy(des_object *object) { des_free(&object->sim->allocator, ((des_source *)object)->table); }
+static void destroy(des_object *object) {
+  des_source *source = (des_source *)object;
+  des_free(&object->sim->allocator, source->table);
+  des_free(&object->sim->allocator, source->starts);
+  des_free(&object->sim->allocator, source->manifest);
+}
 
 const des_object_kind des_source_kind = {.noun = "source", .in_use = in_use, .destroy = destroy};
 
@@ -212,32 +257,58 @@ static void add_to_fingerprint(const des_source *source) {
   source->station->treatments[source->job_class]->is_fed = true;
 }
 
+/* To the network, a source of several classes is a source of each. */
+static void declare_classes(des_source *source) {
+  const des_manifest *manifest = source->manifest;
+  for (size_t i = 0; i < manifest->class_count; i++) {
+    source->job_class = manifest->classes[i];
+    add_to_fingerprint(source);
+    des_fingerprint(source->station->network, des_manifest_is_random(manifest) ? "share" : "in turn",
+                    des_manifest_share(manifest, i));
+  }
+}
+
+static des_status choose_jobs(des_source *source, const des_source_options *options,
+                              const des_source_details *details) {
+  if (!options->station) return DES_OK;
+  if (has_manifest(details)) return des_manifest_new(options, details, &source->manifest);
+  source->plain_station = options->station;
+  DES_TRY(des_station_expect(options->station, options->job_class, &source->job_class));
+  return des_check_fields(options->station, source->job_class, 0, true);
+}
+
 des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **made) {
-  DES_TRY(check_options(sim, options));
-  uint32_t job_class = 0;
-  if (options->station) DES_TRY(des_station_expect(options->station, options->job_class, &job_class));
+  return des_source_new_with(sim, options, NULL, made);
+}
+
+des_status des_source_new_with(des_sim *sim, const des_source_options *options, const des_source_details *details,
+                               des_source **made) {
+  static const des_source_details none = {0};
+  if (!details) details = &none;
+  DES_TRY(check_options(sim, options, details));
   DES_TRY(des_event_reserve(sim));
   des_source *source;
   DES_TRY(des_object_new(sim, &des_source_kind, NULL, sizeof *source, &source));
-  if (!copy_table(source, options)) {
+  des_status status =
+      copy_table(source, options, details->durations) ? choose_jobs(source, options, details) : des_fail_memory(sim);
+  if (status != DES_OK) {
     des_object_undo(&source->object);
-    return des_fail_memory(sim);
+    return status;
   }
   if (options->every) source->every = *options->every;
   source->is_batched = options->batch != NULL;
   source->batch = options->batch ? *options->batch : (des_quantity){.value = 1};
   source->station = options->station;
-  source->job_class = job_class;
   source->event = DES_NO_SLOT;
   source->limit = options->has_limit ? options->limit : UINT64_MAX;
   source->cycles = options->rates && options->cycle;
   source->start = options->has_start ? options->start : sim->now;
   source->stream = options->stream;
-  source->period = options->period;
   source->call = options->call;
   source->context = options->context;
   sim->pattern_length = fmax(sim->pattern_length, pattern_length(source));
-  if (source->station) add_to_fingerprint(source);
+  if (source->plain_station) add_to_fingerprint(source);
+  if (source->manifest) declare_classes(source);
   source->is_stopped = sim->drain.has_begun;
   if (source->limit > 0) schedule_next(source, true);
   if (made) *made = source;

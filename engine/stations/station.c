@@ -191,6 +191,11 @@ des_status des_station_expect(des_station *station, const char *job_class, uint3
 
 des_status des_station_enter(des_station *station, const char *job_class, size_t count, des_leave on_leave,
                              void *context) {
+  return des_station_put_in(station, job_class, count, on_leave, context, NULL, NULL);
+}
+
+des_status des_station_put_in(des_station *station, const char *job_class, size_t count, des_leave on_leave,
+                              void *context, void (*receive)(des_station_job *job, void *receiver), void *receiver) {
   des_sim *sim = station->object.sim;
   des_network *network = station->network;
   DES_TRY(des_network_check_at_rest(network));
@@ -205,7 +210,10 @@ des_status des_station_enter(des_station *station, const char *job_class, size_t
        count--) {
     job->on_leave = on_leave;
     job->context = context;
-    des_station_receive(station, job);
+    if (receive)
+      receive(job, receiver);
+    else
+      des_station_receive(station, job);
   }
   return des_check_fault(sim);
 }

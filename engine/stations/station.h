@@ -73,6 +73,7 @@ struct des_station_job {
   uint32_t record; /* from 1, and kept from job to job, so the numbers in use are dense */
   bool is_tagged;  /* for a binding */
   des_network *network;
+  struct des_job_numbers *numbers; /* see fields.h */
 };
 
 struct des_station {
@@ -135,6 +136,8 @@ struct des_network {
   des_class **classes;                 /* NULL at 0 */
   size_t class_capacity;
   des_names class_names;
+  struct des_fields *fields; /* NULL until one is named */
+  bool slip_was_reported;
   bool has_exit_listeners; /* quantiles or an observer */
   bool is_open, has_limits, deadlock_was_reported;
   bool end_was_checked;
@@ -181,6 +184,13 @@ des_status des_fail_no_service(const des_station *station, uint32_t job_class);
 /* Checks that jobs of the class can be served there, and finds its index. */
 des_status des_station_expect(des_station *station, const char *job_class, uint32_t *index);
 
+/* des_station_enter, where `receive`, unless it is NULL, takes each new job to the station. */
+des_status des_station_put_in(des_station *station, const char *job_class, size_t count, des_leave on_leave,
+                              void *context, void (*receive)(des_station_job *job, void *receiver), void *receiver);
+
+/* sequences.c */
+void des_network_check_sequences(des_network *network);
+
 /* stranded_jobs.c */
 bool des_station_can_progress(const des_object *object);
 bool des_station_warn_if_stranded(const des_object *object, bool is_idle);
@@ -218,6 +228,7 @@ des_station *des_route_slowly(des_station *station, des_station_job *job, const 
 extern const des_event_type des_end_of_service;
 void des_station_arrive(des_station *station, uint32_t job_class);
 void des_station_receive(des_station *station, des_station_job *job);
+void des_station_receive_since(des_station *station, des_station_job *job, double since);
 void des_station_finish(des_station *station, des_station_job *job);
 void des_station_change_capacity(des_station *station);
 

@@ -25,8 +25,8 @@ local PATHS = { read = surface.table_path, experiment = "spec/fuzz/brief_model.l
 -- Options that are valid only in certain company: one set is chosen from each list.
 local COMPANY = {
   ["des.ArrivalOptions"] = {
-    { { "every" }, { "at" }, { "rates", "period", "stream" }, { "rates", "period", "stream", "cycle" } },
-    { { "call" }, { "spawn" }, { "to" }, { "to", "class" } },
+    { { "every" }, { "at" }, { "rates", "period", "stream" }, { "rates", "durations", "stream", "cycle" } },
+    { { "call" }, { "spawn" }, { "to" }, { "to", "class" }, { "to", "with" } },
   },
   ["des.OpenStation"] = { { { "service_mean" }, { "service_rate" } } },
   ["des.ClosedStation"] = { { { "service_mean" }, { "service_rate" } }, { { "visits" }, { "route" } } },

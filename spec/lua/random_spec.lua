@@ -206,7 +206,7 @@ describe("a distribution", function()
 
   it("says so when it is used as a number, or called with arguments", function()
     local service = stream:exponential { mean = 1 }
-    support.fails(function() return 1 + service end, "random_spec.lua", "call it to draw")
+    support.fails(function() return 1 / service end, "random_spec.lua", "draws anew each time")
     support.fails(function() return service < 1 end, "call it to draw")
     support.fails(function() return service(2) end, "exponential: a draw takes no arguments")
   end)

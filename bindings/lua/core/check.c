@@ -5,6 +5,7 @@
 
 #include "core/text.h"
 #include "lua/core/environment.h"
+#include "lua/core/option_advice.h"
 #include "lua/core/sim.h"
 #include "lua/core/traceback.h"
 
@@ -66,7 +67,7 @@ void des_lua_bad_value(lua_State *L, int index, const char *call, const char *wh
   const des_lua_object *object = des_lua_any_object(L, index);
   bool forgot_to_draw = object && strcmp(object->class->name, "distribution") == 0 && strstr(expected, "number");
   des_lua_fail(L, call, "%s must be %s, but is %s%s", what, expected, des_lua_describe(L, index).text,
-               forgot_to_draw ? "; call it to draw a value" : "");
+               forgot_to_draw ? "; d() draws one value, which then stays fixed, and d:mean() is its mean" : "");
 }
 
 void des_lua_check_function(lua_State *L, int index, const char *call, const char *what) {
@@ -105,40 +106,9 @@ int des_lua_choice(lua_State *L, int index, const char *call, const char *what, 
   if (position >= 0) return position;
   char list[DES_MESSAGE_SIZE];
   list_names(list, sizeof list, choices, "\"");
-  if (word) des_append(list, sizeof list, "; did you mean \"%s\"?", des_nearest(word, choices));
+  const char *meant = word ? des_misspelt(word, choices) : NULL;
+  if (meant) des_append(list, sizeof list, "; did you mean \"%s\"?", meant);
   des_lua_fail(L, call, "%s is %s, but must be one of %s", what, des_lua_describe(L, index).text, list);
-}
-
-/* Another word for the same thing is a better guess than the nearest spelling. */
-static const char *likeliest_option(const char *word, const char *const *names) {
-  static const char *const synonyms[][2] = {{"servers", "capacity"},
-                                            {"capacity", "servers"},
-                                            {"queue_limit", "capacity"},
-                                            {"size", "capacity"},
-                                            {"patience", "timeout"},
-                                            {"timeout", "patience"},
-                                            {"lambda", "rate"},
-                                            {"average", "mean"},
-                                            {"mu", "mean"},
-                                            {"sigma", "sd"},
-                                            {"std", "sd"},
-                                            {"stdev", "sd"},
-                                            {"stddev", "sd"},
-                                            {"low", "min"},
-                                            {"high", "max"},
-                                            {"interarrival", "every"},
-                                            {"interval", "every"},
-                                            {"init", "level"},
-                                            {"initial", "level"},
-                                            {"until", "duration"},
-                                            {"runs", "replications"},
-                                            {"reps", "replications"},
-                                            {"parameters", "params"},
-                                            {"percentiles", "quantiles"}};
-  for (size_t i = 0; i < DES_COUNT(synonyms); i++)
-    if (strcmp(word, synonyms[i][0]) == 0 && position_among(synonyms[i][1], strlen(synonyms[i][1]), names) >= 0)
-      return synonyms[i][1];
-  return *names ? des_nearest(word, names) : "";
 }
 
 DES_COLD _Noreturn static void unknown_option(lua_State *L, int key, const char *call, const char *const *names) {
@@ -147,8 +117,9 @@ DES_COLD _Noreturn static void unknown_option(lua_State *L, int key, const char 
   if (lua_type(L, key) != LUA_TSTRING)
     des_lua_fail(L, call, "options are named, but the value %s has no name; write name = value, with one of: %s",
                  des_lua_describe(L, key + 1).text, list);
-  des_lua_fail(L, call, "unknown option %s; did you mean \"%s\"? The options are: %s", des_lua_describe(L, key).text,
-               likeliest_option(lua_tostring(L, key), names), list);
+  char advice[DES_MESSAGE_SIZE] = "";
+  des_lua_advise_on_option(call, lua_tostring(L, key), names, advice, sizeof advice);
+  des_lua_fail(L, call, "unknown option %s%s The options are: %s", des_lua_describe(L, key).text, advice, list);
 }
 
 bool des_lua_options(lua_State *L, int index, const char *call, const char *const *names) {

@@ -29,6 +29,8 @@ int des_lua_sim_time(lua_State *L);
 /* results.c */
 int des_lua_sim_result(lua_State *L);
 int des_lua_sim_ratio(lua_State *L);
+int des_lua_sim_periods(lua_State *L);
+int des_lua_sim_period(lua_State *L);
 int des_lua_sim_results(lua_State *L);
 int des_lua_sim_reset_statistics(lua_State *L);
 int des_lua_sim_on_reset(lua_State *L);
@@ -50,6 +52,9 @@ int des_lua_sim_queue(lua_State *L);
 int des_lua_sim_resource(lua_State *L);
 int des_lua_sim_container(lua_State *L);
 int des_lua_sim_station(lua_State *L);
+
+/* composite.c */
+int des_lua_sim_by_period(lua_State *L);
 
 /* jobs.c */
 int des_lua_sim_network(lua_State *L);

@@ -5,18 +5,7 @@
 
 #include "core/text.h"
 #include "lua/core/check.h"
-#include "random/distribution.h"
-
-/* How a draw becomes a Lua value. Given values that are not all floats or all integers are kept in a Lua table. */
-typedef enum draw_form { AS_FLOAT, AS_INTEGER, AS_BOOLEAN, AS_KEPT_NUMBER, AS_KEPT_VALUE } draw_form;
-
-enum { KEPT_VALUES = 2 }; /* the user value that holds that table */
-
-typedef struct lua_distribution {
-  des_lua_object object;
-  draw_form form;
-  des_distribution distribution; /* last, as its lists follow it */
-} lua_distribution;
+#include "lua/core/distribution.h"
 
 bool des_lua_distribution_is_numeric(const des_lua_object *distribution) {
   draw_form form = ((const lua_distribution *)distribution)->form;
@@ -31,6 +20,13 @@ static int push_kept_value(lua_State *L, des_distribution *distribution) {
   return 1;
 }
 
+bool des_lua_push_kept_values(lua_State *L, int index) {
+  if (((const lua_distribution *)lua_touserdata(L, index))->form != AS_KEPT_VALUE) return false;
+  if (lua_getiuservalue(L, index, KEPT_VALUES) == LUA_TTABLE) return true;
+  lua_pop(L, 1);
+  return false;
+}
+
 static int distribution_draw(lua_State *L) {
   lua_distribution *self = (lua_distribution *)des_lua_self(L, &des_lua_distribution_class, "draw");
   if (DES_UNLIKELY(lua_gettop(L) > 1))
@@ -41,7 +37,7 @@ static int distribution_draw(lua_State *L) {
   if (DES_LIKELY(self->form == AS_FLOAT))
     lua_pushnumber(L, drawn);
   else if (self->form == AS_INTEGER)
-    lua_pushinteger(L, (lua_Integer)drawn);
+    des_lua_push_count(L, drawn);
   else
     lua_pushboolean(L, drawn != 0);
   return 1;
@@ -51,6 +47,10 @@ static int push_moment(lua_State *L, const char *call, double (*moment)(const de
   lua_distribution *self = (lua_distribution *)des_lua_self(L, &des_lua_distribution_class, call);
   if (self->form == AS_KEPT_VALUE) des_lua_fail(L, call, "this distribution's values are not all numbers");
   double value = moment(&self->distribution);
+  if (self->distribution.varies_with_time)
+    des_lua_fail(L, call, "it changes with the period; ask each part for its own");
+  if (isnan(value) && self->distribution.parts && self->distribution.goes_in_turn)
+    des_lua_fail(L, call, "that of a sum of sequences depends on how they fall in step");
   if (isnan(value)) des_lua_fail(L, call, "this distribution's values include both infinities");
   lua_pushnumber(L, value);
   return 1;
@@ -71,18 +71,24 @@ static int distribution_tostring(lua_State *L) {
   return 1;
 }
 
-/* Lua's own message, "attempt to perform arithmetic on a distribution value", would not say what to do. */
-static int refuse_arithmetic(lua_State *L) {
-  des_lua_fail(L, NULL, "a distribution is not a number; call it to draw one, as in service()");
-}
+static const luaL_Reg distribution_methods[] = {{"mean", distribution_mean},
+                                                {"variance", distribution_variance},
+                                                {"truncate", des_lua_distribution_truncate},
+                                                {NULL, NULL}};
 
-static const luaL_Reg distribution_methods[] = {
-    {"mean", distribution_mean}, {"variance", distribution_variance}, {NULL, NULL}};
-
-static const luaL_Reg distribution_metamethods[] = {
-    {"__call", distribution_draw}, {"__tostring", distribution_tostring}, {"__add", refuse_arithmetic},
-    {"__sub", refuse_arithmetic},  {"__mul", refuse_arithmetic},          {"__div", refuse_arithmetic},
-    {"__lt", refuse_arithmetic},   {"__le", refuse_arithmetic},           {NULL, NULL}};
+static const luaL_Reg distribution_metamethods[] = {{"__call", distribution_draw},
+                                                    {"__tostring", distribution_tostring},
+                                                    {"__add", des_lua_distribution_add},
+                                                    {"__sub", des_lua_distribution_subtract},
+                                                    {"__mul", des_lua_distribution_multiply},
+                                                    {"__div", des_lua_distribution_divide},
+                                                    {"__unm", des_lua_distribution_negate},
+                                                    {"__pow", des_lua_refuse_arithmetic},
+                                                    {"__mod", des_lua_refuse_arithmetic},
+                                                    {"__idiv", des_lua_refuse_arithmetic},
+                                                    {"__lt", des_lua_refuse_comparison},
+                                                    {"__le", des_lua_refuse_comparison},
+                                                    {NULL, NULL}};
 
 const des_lua_class des_lua_distribution_class = {"distribution", distribution_methods, distribution_metamethods, 1};
 
@@ -207,7 +213,8 @@ static int stream_equals(lua_State *L) {
   return 1;
 }
 
-static const luaL_Reg stream_methods[] = {{"random", stream_random}, EACH_FAMILY(FAMILY_METHOD){NULL, NULL}};
+static const luaL_Reg stream_methods[] = {
+    {"random", stream_random}, {"mixture", des_lua_stream_mixture}, EACH_FAMILY(FAMILY_METHOD){NULL, NULL}};
 static const luaL_Reg stream_metamethods[] = {{"__eq", stream_equals}, {NULL, NULL}};
 
 const des_lua_class des_lua_stream_class = {"stream", stream_methods, stream_metamethods, 0};

@@ -12,4 +12,7 @@ int des_lua_sim_stream(lua_State *L);
 /* Whether des_sample gives the numbers that it draws, so that it can stand for a delay. */
 bool des_lua_distribution_is_numeric(const des_lua_object *distribution);
 
+/* Pushes the list of values of the distribution at `index`, if they are not all numbers; else returns false. */
+bool des_lua_push_kept_values(lua_State *L, int index);
+
 #endif

@@ -11,7 +11,7 @@ local traffic = internal.load("theory/traffic")
 ---@field opaque boolean whether something unknown may put jobs in
 ---@field stations des.theory.DescribedStation[]
 ---@field sources { station: integer, class: string, gap: des.theory.Delay?, endless: boolean,
----  batch: des.theory.Delay }[] `gap` is nil for listed times or a rate profile
+---  batch: des.theory.Delay, share: number? }[] `gap` is nil for listed times or a rate profile; `share` is the class's
 ---@field entered { station: integer, class: string, count: integer }[]
 
 ---@class des.theory.DescribedStation

@@ -4,7 +4,9 @@
 #include "lua/core/delay.h"
 #include "lua/core/handlers.h"
 #include "lua/core/methods.h"
+#include "lua/core/time.h"
 #include "lua/processes/process.h"
+#include "lua/stations/fields.h"
 #include "lua/stations/shifts.h"
 #include "lua/stations/station.h"
 #include "stations/source.h"
@@ -12,7 +14,7 @@
 static const char CALL[] = "arrivals";
 
 enum { OPTIONS = 2, SELF };
-enum { KEPT_GAP = 2, KEPT_BATCH };
+enum { KEPT_GAP = 2, KEPT_BATCH, KEPT_CLASS, KEPT_WITH };
 
 typedef struct source_object {
   des_lua_object object;
@@ -81,7 +83,7 @@ static int source_stop(lua_State *L) {
 
 static const luaL_Reg methods[] = {{"stop", source_stop}, {NULL, NULL}};
 static const luaL_Reg metamethods[] = {{"__gc", des_lua_release_object}, {NULL, NULL}};
-static const des_lua_class source_class = {"source", methods, metamethods, KEPT_BATCH - 1};
+static const des_lua_class source_class = {"source", methods, metamethods, KEPT_WITH - 1};
 
 static bool is_given(lua_State *L, const char *name) {
   bool given = des_lua_option(L, OPTIONS, name);
@@ -96,11 +98,15 @@ static void check_combination(lua_State *L) {
     des_lua_fail(L, CALL,
                  "say what happens with exactly one of call = handler, spawn = function and to = station "
                  "(a variable that is not defined yet counts as missing)");
-  if (!is_given(L, "rates") && (is_given(L, "period") || is_given(L, "stream") || is_given(L, "cycle")))
-    des_lua_fail(L, CALL, "period, stream and cycle go only with rates");
-  if (is_given(L, "rates") && !(is_given(L, "period") && is_given(L, "stream")))
-    des_lua_fail(L, CALL, "rates need period, how long each rate lasts, and stream = sim:stream(name)");
+  int lengths = is_given(L, "period") + is_given(L, "durations");
+  if (!is_given(L, "rates") && (lengths || is_given(L, "stream") || is_given(L, "cycle")))
+    des_lua_fail(L, CALL, "period, durations, stream and cycle go only with rates");
+  if (is_given(L, "rates") && !(lengths == 1 && is_given(L, "stream")))
+    des_lua_fail(
+        L, CALL,
+        "rates need period, how long each rate lasts, or else a list of durations; and stream = sim:stream(name)");
   if (is_given(L, "class") && !is_given(L, "to")) des_lua_fail(L, CALL, "class goes only with to = station");
+  if (is_given(L, "with") && !is_given(L, "to")) des_lua_fail(L, CALL, "with goes only with to = station");
 }
 
 static const des_quantity *read_quantity(lua_State *L, const des_lua_sim *sim, const char *name, int user_value,
@@ -119,7 +125,8 @@ static void read_timing(lua_State *L, const des_lua_sim *sim, des_source_options
   if (des_lua_option(L, OPTIONS, "rates")) options->rates = des_lua_numbers(L, -1, CALL, "rates", &options->count);
   if (des_lua_option(L, OPTIONS, "stream"))
     options->stream = des_lua_check_object(L, -1, &des_lua_stream_class, &sim->object, CALL, "stream")->engine;
-  options->period = des_lua_number_option(L, OPTIONS, CALL, "period", 0);
+  if (des_lua_option(L, OPTIONS, "period"))
+    options->period = des_lua_time(L, -1, des_lua_engine(&sim->object)->unit, CALL, "period");
   options->cycle = des_lua_boolean_option(L, OPTIONS, CALL, "cycle", false);
   options->has_start = is_given(L, "start");
   if (options->has_start && des_lua_option(L, OPTIONS, "start"))
@@ -130,10 +137,60 @@ static void read_timing(lua_State *L, const des_lua_sim *sim, des_source_options
   options->limit = limit;
 }
 
+static const double *read_durations(lua_State *L, const des_lua_sim *sim, size_t rate_count) {
+  if (!des_lua_option(L, OPTIONS, "durations")) return NULL;
+  size_t count = des_lua_list(L, -1, CALL, "durations");
+  if (count != rate_count) des_lua_fail(L, CALL, "there are %zu rates but %zu durations", rate_count, count);
+  double *durations = lua_newuserdatauv(L, count * sizeof *durations, 0);
+  for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, -2, (lua_Integer)i + 1);
+    durations[i] = des_lua_time(L, -1, des_lua_engine(&sim->object)->unit, CALL, "each of the durations");
+  }
+  return durations;
+}
+
+/* Reads the list on top of the stack, and leaves there a copy that keeps the names alive. */
+static void read_class_names(lua_State *L, des_source_details *details) {
+  int list = lua_gettop(L);
+  details->class_count = des_lua_list(L, list, CALL, "class");
+  const char **names = lua_newuserdatauv(L, details->class_count * sizeof *names, 0);
+  lua_newtable(L);
+  for (size_t i = 0; i < details->class_count; i++) {
+    if (lua_rawgeti(L, list, (lua_Integer)i + 1) != LUA_TSTRING)
+      des_lua_fail(L, CALL, "class[%zu] must be a name, but is %s", i + 1, des_lua_describe(L, -1).text);
+    names[i] = des_lua_text(L, -1, CALL, "class");
+    lua_rawseti(L, -2, (lua_Integer)i + 1);
+  }
+  details->classes = names;
+}
+
+static void read_class(lua_State *L, const des_lua_sim *sim, des_source_options *options, des_source_details *details) {
+  static const char expected[] = "a name, a list with a name for each arrival, or a discrete distribution of names";
+  if (!des_lua_option(L, OPTIONS, "class")) return;
+  int value = lua_gettop(L);
+  if (des_lua_test(L, value, &des_lua_distribution_class)) {
+    des_distribution *choice =
+        des_lua_check_object(L, value, &des_lua_distribution_class, &sim->object, CALL, "class")->engine;
+    if (!des_lua_push_kept_values(L, value))
+      des_lua_fail(L, CALL, "class must be %s, but this one draws no names", expected);
+    lua_pushvalue(L, value);
+    lua_setiuservalue(L, SELF, KEPT_CLASS);
+    if (choice->family->pick)
+      details->class_choice = choice;
+    else
+      lua_rawgeti(L, -1, 1); /* a constant's one name */
+  }
+  if (lua_istable(L, -1))
+    read_class_names(L, details);
+  else if (lua_type(L, -1) == LUA_TSTRING)
+    options->job_class = des_lua_text(L, -1, CALL, "class");
+  else
+    des_lua_bad_value(L, -1, CALL, "class", expected);
+}
+
 static void read_action(lua_State *L, des_lua_sim *sim, source_object *source, des_source_options *options) {
   if (des_lua_option(L, OPTIONS, "to")) {
     options->station = des_lua_check_object(L, -1, &des_lua_station_class, &sim->object, CALL, "to")->engine;
-    if (des_lua_option(L, OPTIONS, "class")) options->job_class = des_lua_text(L, -1, CALL, "class");
     return;
   }
   if (des_lua_option(L, OPTIONS, "spawn")) {
@@ -150,10 +207,11 @@ static void read_action(lua_State *L, des_lua_sim *sim, source_object *source, d
 }
 
 int des_lua_sim_arrivals(lua_State *L) {
-  static const char *const names[] = {"every", "at", "rates", "period", "stream", "cycle", "call",
-                                      "spawn", "to", "class", "limit",  "start",  "batch", NULL};
+  static const char *const names[] = {"every", "at",    "rates", "period", "stream", "cycle",     "call", "spawn",
+                                      "to",    "class", "limit", "start",  "batch",  "durations", "with", NULL};
   des_lua_sim *sim = des_lua_self_sim(L, CALL);
   lua_settop(L, OPTIONS);
+  luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
   des_lua_options(L, OPTIONS, CALL, names);
   check_combination(L);
   source_object *self = (source_object *)des_lua_new_object(L, &source_class, sizeof *self, 1);
@@ -162,13 +220,18 @@ int des_lua_sim_arrivals(lua_State *L) {
   options.every = read_quantity(L, sim, "every", KEPT_GAP, &every);
   options.batch = read_quantity(L, sim, "batch", KEPT_BATCH, &batch);
   read_timing(L, sim, &options);
+  des_with with[DES_MOST_FIELDS];
+  des_source_details details = {.durations = read_durations(L, sim, options.count), .with = with};
+  read_class(L, sim, &options, &details);
+  details.with_count = des_lua_with_option(L, OPTIONS, sim, CALL, with);
+  lua_setiuservalue(L, SELF, KEPT_WITH);
   read_action(L, sim, self, &options);
   lua_pushvalue(L, SELF);
   des_lua_anchor(L, self);
 
   des_source *source = NULL;
   lua_State *outer = des_lua_enter(sim, L);
-  des_status status = des_source_new(sim->object.engine, &options, &source);
+  des_status status = des_source_new_with(sim->object.engine, &options, &details, &source);
   des_lua_leave(sim, outer);
   self->object.engine = source;
   if (!source || source->event == DES_NO_SLOT) let_go(L, self);

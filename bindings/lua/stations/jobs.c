@@ -3,8 +3,10 @@
 
 #include "lua/core/delay.h"
 #include "lua/core/methods.h"
+#include "lua/core/time.h"
 #include "lua/core/traceback.h"
 #include "lua/processes/process.h"
+#include "lua/stations/fields.h"
 #include "lua/stations/station.h"
 
 static const char *const END_NAMES[] = {"served", "lost", "balked", "reneged"};
@@ -40,6 +42,7 @@ static void push_job(lua_State *L, const des_station_job *job) {
     lua_pushstring(L, des_station_job_class(job));
     set_field(L, table, "class");
   }
+  if (job->network->fields) des_lua_show_numbers(L, table, job);
   lua_replace(L, jobs);
 }
 
@@ -204,7 +207,7 @@ int des_lua_sim_network(lua_State *L) {
 }
 
 /* The frame of enter and visit. */
-enum { OPTIONS = 2, GIVEN_JOB, CLASS, LISTENER };
+enum { OPTIONS = 2, GIVEN_JOB, CLASS, KEPT_WITH, LISTENER };
 
 static void read_job_and_class(lua_State *L, const des_lua_object *self, const char *call) {
   if (!des_lua_option(L, OPTIONS, "job")) lua_pushnil(L);
@@ -216,12 +219,14 @@ static void read_job_and_class(lua_State *L, const des_lua_object *self, const c
   des_lua_try(L, self, call, des_station_expect(self->engine, job_class, &(uint32_t){0}));
 }
 
-/* Ids are given in order, so tables and listeners can be filed before the jobs exist and their rules are asked. */
-static void put_in(lua_State *L, const des_lua_object *self, const char *call, lua_Integer count) {
+/* Ids are given in order, so tables and listeners can be filed before the jobs exist and their rules are asked. Those
+ * of jobs that were refused are taken out again. */
+static void put_in(lua_State *L, const des_lua_object *self, const char *call, des_entry entry) {
+  lua_Integer count = (lua_Integer)entry.count;
   const des_network *network = ((des_station *)self->engine)->network;
   bool has_table = lua_istable(L, GIVEN_JOB), has_listener = !lua_isnil(L, LISTENER);
   if (has_table) {
-    lua_pushnumber(L, network->object.sim->now);
+    lua_pushnumber(L, network->object.sim->now - entry.waited);
     set_field(L, GIVEN_JOB, "entered");
     if (!des_lua_option(L, GIVEN_JOB, "id")) lua_pushinteger(L, (lua_Integer)network->jobs_made + 1);
     set_field(L, GIVEN_JOB, "id");
@@ -235,27 +240,38 @@ static void put_in(lua_State *L, const des_lua_object *self, const char *call, l
   }
   lua_settop(L, LISTENER);
   lua_State *outer = des_lua_enter(self->owner, L);
-  des_status status = des_station_enter(self->engine, lua_tostring(L, CLASS), (size_t)count,
-                                        has_table || has_listener ? job_leaves : NULL, NULL);
+  entry.job_class = lua_tostring(L, CLASS);
+  entry.on_leave = has_table || has_listener ? job_leaves : NULL;
+  uint64_t first_id = network->jobs_made + 1;
+  des_status status = entry.with_count || entry.waited != 0 || network->fields
+                          ? des_station_enter_with(self->engine, &entry)
+                          : des_station_enter(self->engine, entry.job_class, entry.count, entry.on_leave, NULL);
   des_lua_leave(self->owner, outer);
+  for (uint64_t id = network->jobs_made + 1; entry.on_leave && id < first_id + entry.count; id++) forget(L, id);
   des_lua_try(L, self, call, status);
 }
 
 int des_lua_station_enter(lua_State *L) {
-  static const char *const names[] = {"count", "class", "job", "on_leave", NULL};
+  static const char *const names[] = {"count", "class", "job", "on_leave", "with", "waited", NULL};
   const des_lua_object *self = des_lua_self(L, &des_lua_station_class, "enter");
   lua_settop(L, OPTIONS);
   des_lua_options(L, OPTIONS, "enter", names);
   lua_Integer count = des_lua_whole_option(L, OPTIONS, "enter", "count", 0, 1);
   if (count > DES_LARGEST_BATCH) des_lua_fail(L, "enter", "count may be at most %d", DES_LARGEST_BATCH);
+  des_with with[DES_MOST_FIELDS];
+  des_entry entry = {.count = (size_t)count, .with = with};
+  if (des_lua_option(L, OPTIONS, "waited"))
+    entry.waited = des_lua_time(L, -1, des_lua_engine(self)->unit, "enter", "waited");
+  lua_settop(L, OPTIONS);
   read_job_and_class(L, self, "enter");
+  entry.with_count = des_lua_with_option(L, OPTIONS, self->owner, "enter", with);
   if (count != 1 && lua_istable(L, GIVEN_JOB))
     des_lua_fail(L, "enter", "job is the table of one job, so count must be 1");
   if (des_lua_option(L, OPTIONS, "on_leave"))
     des_lua_check_function(L, LISTENER, "enter", "on_leave");
   else
     lua_pushnil(L);
-  put_in(L, self, "enter", count);
+  put_in(L, self, "enter", entry);
   return 0;
 }
 
@@ -271,14 +287,17 @@ static int give_end(lua_State *L, des_lua_process *process, des_request *request
 
 int des_lua_station_visit(lua_State *L) {
   static const des_lua_wait wait = {.call = "visit", .succeed = give_end};
-  static const char *const names[] = {"class", "job", NULL};
+  static const char *const names[] = {"class", "job", "with", NULL};
   const des_lua_object *self = des_lua_self(L, &des_lua_station_class, wait.call);
   des_lua_process *process = des_lua_waiter(L, self->owner, wait.call);
   lua_settop(L, OPTIONS);
   des_lua_options(L, OPTIONS, wait.call, names);
   read_job_and_class(L, self, wait.call);
+  des_with with[DES_MOST_FIELDS];
+  des_entry entry = {.count = 1, .with = with};
+  entry.with_count = des_lua_with_option(L, OPTIONS, self->owner, wait.call, with);
   if (des_lua_is_disturbed(process)) return des_lua_refuse_wait(L, process, &wait, 0);
   des_lua_push_signal(L);
-  put_in(L, self, wait.call, 1);
+  put_in(L, self, wait.call, entry);
   return des_lua_await_signal(L, process, &wait, INFINITY);
 }

@@ -6,6 +6,7 @@
 #include "lua/core/delay.h"
 #include "lua/core/methods.h"
 #include "lua/core/traceback.h"
+#include "lua/stations/fields.h"
 #include "lua/stations/shifts.h"
 
 static const char CALL[] = "station";
@@ -67,6 +68,7 @@ const char *des_lua_class_of_key(lua_State *L) {
 
 static des_quantity read_quantity(lua_State *L, int index, const des_lua_sim *sim, const char *what,
                                   des_station_job_function function) {
+  if (des_lua_is_field(L, index) && function == des_lua_job_number) return des_lua_field_quantity(L, index, sim, CALL);
   if (lua_isfunction(L, index)) return (des_quantity){.function = function, .context = des_lua_keep_for_good(L, index)};
   des_quantity quantity = des_lua_quantity(L, index, sim, CALL, what);
   if (quantity.distribution) des_lua_keep_for_good(L, index);

@@ -6,6 +6,7 @@
 #include "lua/stations/station.h"
 #include "queueing/quantity.h"
 #include "queueing/rota.h"
+#include "stations/manifest.h"
 #include "stations/source.h"
 
 static const char *class_key(const des_network *network, uint32_t index) {
@@ -26,12 +27,14 @@ static double parameter_of(const des_distribution *distribution, const char *nam
 
 static void set_quantity(lua_State *L, const char *field, const des_quantity *quantity) {
   const des_distribution *distribution = quantity->distribution;
+  bool is_unknown = distribution ? distribution->varies_with_time : quantity->function != NULL;
   lua_newtable(L);
   des_lua_set_text(L, "family",
-                   distribution         ? des_distribution_family(distribution)
-                   : quantity->function ? "function"
-                                        : "constant");
-  if (distribution || !quantity->function) {
+                   is_unknown                   ? "function"
+                   : !distribution              ? "constant"
+                   : distribution->goes_in_turn ? "sequence"
+                                                : des_distribution_family(distribution));
+  if (!is_unknown) {
     des_lua_set_float(L, "mean", mean_of(quantity));
     des_lua_set_float(L, "variance", distribution ? des_distribution_variance(distribution) : 0);
     if (distribution && strcmp(des_distribution_family(distribution), "pareto") == 0)
@@ -123,11 +126,20 @@ static bool is_endless(const des_source *source) {
 }
 
 static void append_source(lua_State *L, const des_source *source, const des_quantity *gap) {
-  push_target(L, source->station, source->job_class);
-  if (gap) set_quantity(L, "gap", gap);
-  set_quantity(L, "batch", &source->batch);
-  des_lua_set_boolean(L, "endless", gap != NULL);
-  des_lua_append(L);
+  const des_manifest *manifest = source->manifest;
+  bool is_told[DES_MOST_CLASSES + 1] = {0};
+  for (size_t i = 0; i < (manifest ? manifest->class_count : 1); i++) {
+    uint32_t job_class = manifest ? manifest->classes[i] : source->job_class;
+    double share = manifest ? des_manifest_share(manifest, i) : 1;
+    if (share == 0 || (!gap && is_told[job_class])) continue;
+    is_told[job_class] = true;
+    push_target(L, source->station, job_class);
+    if (gap) set_quantity(L, "gap", gap);
+    set_quantity(L, "batch", &source->batch);
+    des_lua_set_float(L, "share", share);
+    des_lua_set_boolean(L, "endless", gap != NULL);
+    des_lua_append(L);
+  }
 }
 
 /* A source with a profile or a late start is told as two: its mean flow, which counts towards loads, and an unknown
@@ -146,7 +158,8 @@ static void push_sources(lua_State *L, const des_sim *sim) {
     if (source->cycles) gap.value = (double)source->count * source->period / source->arrivals_per_cycle;
     bool counts = is_endless(source) && source->start == first_start;
     if (counts) append_source(L, source, &gap);
-    if (!counts || source->cycles || source->start > 0) append_source(L, source, NULL);
+    bool goes_in_turn = source->manifest && !des_manifest_is_random(source->manifest);
+    if (!counts || source->cycles || source->start > 0 || goes_in_turn) append_source(L, source, NULL);
   }
 }
 

@@ -91,7 +91,7 @@ end
 
 local function add_source(layout, source)
   local node, gap, batch = node_at(layout, source), source.gap or UNKNOWN, source.batch
-  local rate = source.endless and gap.mean and batch.mean and batch.mean / gap.mean
+  local rate = source.endless and gap.mean and batch.mean and (source.share or 1) * batch.mean / gap.mean
   if rate and queues.finite(rate) and rate >= 0 then
     node.outside = node.outside + rate
     node.poisson = node.poisson and gap.family == "exponential" and batch.mean == 1 and batch.variance == 0

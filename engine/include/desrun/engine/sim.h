@@ -55,6 +55,13 @@ DES_API void des_sim_free(des_sim *sim);
 DES_API des_status des_set_unit(des_sim *sim, const char *name);
 DES_API des_status des_time_of_text(des_sim *sim, const char *text, double *time);
 
+/* Cuts time, from 0, into `count` periods; with `cycle` the first follows the last. Once, before the run. */
+#define DES_MOST_PERIODS 10000
+DES_API des_status des_set_periods(des_sim *sim, double length, size_t count, bool cycle);
+
+/* The present period, from 1; 0 after the last, or if there are none. */
+DES_API size_t des_period(const des_sim *sim);
+
 /* Why the latest failed call failed. Valid until the next one fails. */
 DES_API const char *des_message(const des_sim *sim);
 

@@ -35,6 +35,49 @@ typedef struct des_source_options {
 DES_API des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **source);
 DES_API void des_source_stop(des_source *source);
 
+/* A number that each job carries from when it enters: a draw from `distribution` if that is set, else the nth of
+ * `values` for the nth job if that is set, else `value`. A simulation has at most DES_MOST_FIELDS names. */
+#define DES_MOST_FIELDS 32
+typedef struct des_with {
+  const char *name;
+  double value;
+  des_distribution *distribution;
+  const double *values;
+  size_t count;
+} des_with;
+
+/* That number, as a rule of a station; and of one job, NaN if it has none of that name. */
+DES_API des_status des_field_quantity(des_sim *sim, const char *name, des_quantity *quantity);
+DES_API double des_station_job_field(const des_station_job *job, const char *name);
+
+/* Each may be left empty. Lists are copied. */
+typedef struct des_source_details {
+  const double *durations; /* how long each of the rates lasts, in place of `period` */
+  /* In place of `job_class`: the nth arrival's class; or, with `class_choice`, the class for each value of that
+   * "discrete", "empirical" or "sequence". */
+  const char *const *classes;
+  size_t class_count;
+  des_distribution *class_choice;
+  const des_with *with;
+  size_t with_count;
+} des_source_details;
+
+DES_API des_status des_source_new_with(des_sim *sim, const des_source_options *options,
+                                       const des_source_details *details, des_source **source);
+
+/* The arguments of des_station_enter, with numbers to carry and a time that the jobs have waited already. */
+typedef struct des_entry {
+  const char *job_class;
+  size_t count;
+  des_leave on_leave;
+  void *context;
+  const des_with *with;
+  size_t with_count;
+  double waited;
+} des_entry;
+
+DES_API des_status des_station_enter_with(des_station *station, const des_entry *entry);
+
 /* Ends the day: stops every source for good, and runs until no job is in a station and no request waits at or holds a
  * resource. Averages over time, shares of time and rates keep the values that they have now; other measures go on.
  * If some can never leave, it warns through des_on_warning and returns. */
