@@ -194,6 +194,7 @@ static des_status fold_note(des_experiment *experiment, des_findings *findings, 
   case DES_NOTE_WARNING:
     return des_warnings_merge(&findings->warnings, allocator, note->text,
                               job->kind == DES_JOB_PROBE ? 0 : job->replication);
+  case DES_NOTE_UNREAD: return des_warnings_add(&findings->unread, allocator, "model", "%s", note->text);
   case DES_NOTE_THEORY_FAILED:
     return des_warnings_add(&findings->warnings, allocator, "theory", "theory failed: %s", note->text);
   case DES_NOTE_SETUP_FAILED:
@@ -286,6 +287,8 @@ des_status des_findings_close(des_experiment *experiment, des_findings *findings
   if (findings->closed || findings->has_gaps) return DES_OK;
   findings->closed = true;
   DES_TRY(settle_quantiles(experiment, findings));
+  for (size_t i = 0; i < findings->unread.count; i++)
+    DES_TRY(des_warnings_copy(&findings->warnings, experiment->allocator, &findings->unread.items[i], 0));
   DES_TRY(des_check_findings(experiment, findings, &findings->warnings));
   for (size_t i = 0; i < findings->column_count; i++) {
     des_free(experiment->allocator, findings->columns[i].trend);
@@ -307,4 +310,5 @@ void des_findings_free(const des_allocator *allocator, des_findings *findings) {
   des_names_free(allocator, &findings->places);
   des_free(allocator, findings->unit_numbers);
   des_warnings_free(&findings->warnings, allocator);
+  des_warnings_free(&findings->unread, allocator);
 }

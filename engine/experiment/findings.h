@@ -55,6 +55,7 @@ struct des_findings {
 
   des_quantile_pool *pools; /* a list */
   des_warnings warnings;
+  des_warnings unread; /* kept for the close, where the same text from every scenario is shown once */
   uint64_t fingerprint;
   double pattern_length, period_length;
   const char *heavy_tail; /* the family of such a distribution, if the model has one */

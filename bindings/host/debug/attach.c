@@ -71,6 +71,7 @@ static int open_debugger(lua_State *L) {
   lua_pushvalue(L, self);
   lua_rawsetp(L, LUA_REGISTRYINDEX, &DEBUGGER_KEY);
   state->environment.see_failure = see_failure;
+  state->is_debugged = true;
   lua_sethook(L, see_return, debugger->hook.mask | LUA_MASKRET, debugger->hook.count);
   *made = debugger;
   return 0;

@@ -1,9 +1,9 @@
-/* Adds advice to Lua's own errors about a method that does not exist. It works from the failed frame and the message,
+/* Adds advice to Lua's own errors about a name that does not exist. It works from the failed frame and the message,
  * so that looking a method up costs nothing more, and an unknown one stays nil. */
 #include <string.h>
 
 #include "core/text.h"
-#include "host/instance/state.h"
+#include "host/slips/slips.h"
 #include "lua/core/random.h"
 #include "lua/core/statistics.h"
 #include "lua/processes/process.h"
@@ -41,10 +41,28 @@ static const des_lua_class *const classes[] = {SIM,
                                                &des_lua_grant_class,
                                                &des_lua_distribution_class};
 
+/* The name of the library, if the frame is of one of its functions and was called as in math:floor(x). */
+static const char *library_before_colon(lua_State *thread, lua_Debug *frame) {
+  static const char *const libraries[] = {"des", "math", "table", "string", "io", "os"};
+  if (!lua_getinfo(thread, "n", frame) || strcmp(frame->namewhat, "method") != 0 || !lua_checkstack(thread, 4) ||
+      !lua_getlocal(thread, frame, 1))
+    return NULL;
+  const char *found = NULL;
+  if (lua_getfield(thread, LUA_REGISTRYINDEX, LUA_LOADED_TABLE) == LUA_TTABLE)
+    for (lua_pushnil(thread); lua_next(thread, -2); lua_pop(thread, 1))
+      for (size_t i = 0; i < DES_COUNT(libraries) && lua_rawequal(thread, -1, -4); i++)
+        if (lua_type(thread, -2) == LUA_TSTRING && strcmp(lua_tostring(thread, -2), libraries[i]) == 0)
+          found = libraries[i];
+  lua_pop(thread, 2);
+  return found;
+}
+
 /* A call of a missing method leaves nil and then the object among the frame's temporaries. */
 void des_note_receiver(lua_State *L, lua_State *thread) {
   lua_Debug frame;
-  if (!lua_getstack(thread, thread == L, &frame) || !lua_getinfo(thread, "S", &frame) || *frame.what == 'C') return;
+  if (!lua_getstack(thread, thread == L, &frame) || !lua_getinfo(thread, "S", &frame)) return;
+  des_state_of(L)->colon_library = *frame.what == 'C' ? library_before_colon(thread, &frame) : NULL;
+  if (*frame.what == 'C') return;
   const des_lua_class *class = NULL;
   bool after_nil = false;
   const char *name;
@@ -104,11 +122,19 @@ static void advise_of_method(const des_lua_class *class, const char *name, char 
 }
 
 /* `line` is the first of an error's message. */
-static void advise(const char *line, const des_lua_class *receiver, char *advice) {
+static void advise(const des_state *state, const char *line, char *advice) {
+  const des_lua_class *receiver = state->receiver;
   char kind[8], name[64];
+  const char *global = strstr(line, "a nil value (global '");
   const char *call = strstr(line, "attempt to call a nil value (");
-  if (call && sscanf(strchr(call, '('), "(%7s '%63[^']", kind, name) == 2) {
+  if (global && sscanf(strchr(global, '\''), "'%63[^']", name) == 1) {
+    des_advise_of_global(state, name, advice);
+  } else if (state->colon_library) {
+    des_append(advice, DES_MESSAGE_SIZE, "; call the functions of %s with a dot, not a colon", state->colon_library);
+  } else if (call && sscanf(strchr(call, '('), "(%7s '%63[^']", kind, name) == 2) {
     if (strcmp(kind, "method") == 0 && receiver) advise_of_method(receiver, name, advice);
+    if (!receiver && strcmp(name, "append") == 0)
+      des_append(advice, DES_MESSAGE_SIZE, "; to add to a list, write table.insert(list, item)");
     if (strcmp(kind, "field") == 0 && !advise_from_simpy(NULL, name, advice) && has_method(&des_lua_stream_class, name))
       advise_of_home(name, advice);
   } else if (strstr(line, "a function value (field 'now')")) {
@@ -123,7 +149,7 @@ int des_add_advice(lua_State *L) {
   const char *message = lua_tostring(L, 1);
   size_t length = strcspn(message, "\n");
   char advice[DES_MESSAGE_SIZE] = "";
-  advise(lua_pushlstring(L, message, length), des_state_of(L)->receiver, advice);
+  advise(des_state_of(L), lua_pushlstring(L, message, length), advice);
   lua_pushstring(L, advice);
   lua_pushstring(L, message + length);
   lua_concat(L, 3);

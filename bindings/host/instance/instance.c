@@ -216,7 +216,7 @@ static int run_file(lua_State *L) {
     des_value_push(L, param->value);
     lua_rawset(L, -3);
   }
-  if (instance->params.count) des_watch_params(L);
+  des_watch_params(L);
   instance->params_reference = luaL_ref(L, LUA_REGISTRYINDEX);
   instance->model_reference = luaL_ref(L, LUA_REGISTRYINDEX);
   instance->has_run_file = true;

@@ -9,6 +9,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/slips/slips.h"
 #include "lua/module.h"
 
 lua_CFunction des_replace(lua_State *L, const char *library, const char *name, lua_CFunction function) {
@@ -87,6 +88,7 @@ static int open_libraries(lua_State *L) {
 
   des_lua_set_environment(L, &state->environment);
   luaL_requiref(L, "des", luaopen_des, false);
+  des_watch_globals(L);
   return 0;
 }
 
@@ -165,6 +167,7 @@ void des_state_explain(des_state *state, des_status status, des_error *error) {
       lua_pop(L, 1);
     }
     state->receiver = NULL;
+    state->colon_library = NULL;
     error->cause = text_at(L, -3, "the model raised an error that cannot be shown");
     error->when = text_at(L, -2, NULL);
     error->traceback = text_at(L, -1, NULL);

@@ -39,7 +39,8 @@ struct des_state {
   des_instance *instance; /* NULL while loading */
   lua_State *L;
   des_lua_environment environment;
-  bool has_nested_models;
+  bool has_nested_models, is_debugged;
+  unsigned spent_on_reads, spent_on_writes, held_globals; /* see slips/globals.c */
   const void *key_watcher; /* the hidden metatable of sandbox/next.c, once it has been made */
 
   /* The verdict is the reason why the model must end. Once it is set, no more of the model runs, whatever it catches.
@@ -54,6 +55,7 @@ struct des_state {
   double seconds_used, entered_at, deadline;
 
   const des_lua_class *receiver; /* of the method that the latest error may have failed to find */
+  const char *colon_library;     /* whose function it came from, if that was called with a colon */
 
   des_sim *sim; /* the replication's own */
   des_hook poll;

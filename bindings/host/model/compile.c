@@ -5,6 +5,7 @@
 
 #include "core/text.h"
 #include "host/model/inputs.h"
+#include "host/slips/slips.h"
 
 static bool starts_with(const char *text, size_t size, const char *prefix) {
   return size >= strlen(prefix) && memcmp(text, prefix, strlen(prefix)) == 0;
@@ -16,6 +17,21 @@ static const char *why_not_lua_text(const char *text, size_t size) {
     return "the file is in UTF-16; save it as UTF-8";
   if (starts_with(text, size, "\x1B")) return "the file is a binary chunk; only Lua source text is loaded";
   return NULL;
+}
+
+static long line_named_by(const char *message) {
+  long number = 0;
+  for (const char *at = message; !number && (at = strchr(at, ':')); at++) {
+    char *end;
+    long found = strtol(at + 1, &end, 10);
+    if (starts_with(end, strlen(end), ": ")) number = found;
+  }
+  return number;
+}
+
+static const char *start_of_line(const char *text, long number) {
+  for (; number > 1 && strchr(text, '\n'); number--) text = strchr(text, '\n') + 1;
+  return text;
 }
 
 /* Lua names only the first byte of a character that it does not know, and a word processor's look like the right ones.
@@ -36,13 +52,6 @@ static const char *lookalike_behind(const char *message, const char *text) {
                     {"\u2014", "<\\226>", dash},
                     {"\u2212", "<\\226>", dash},
                     {"\u00A0", "<\\194>", "the line has a no-break space; type a plain one"}};
-  long number = 0;
-  for (const char *at = message; !number && (at = strchr(at, ':')); at++) {
-    char *end;
-    long found = strtol(at + 1, &end, 10);
-    if (starts_with(end, strlen(end), ": ")) number = found;
-  }
-  for (; number > 1 && strchr(text, '\n'); number--) text = strchr(text, '\n') + 1;
   for (size_t i = 0; i < DES_COUNT(lookalikes); i++) {
     const char *bytes = lookalikes[i].bytes;
     bool closes_string = lookalikes[i].advice == quotes && bytes[1] && strstr(message, "unfinished string");
@@ -51,6 +60,14 @@ static const char *lookalike_behind(const char *message, const char *text) {
       return lookalikes[i].advice;
   }
   return NULL;
+}
+
+/* Lua may stop only at the word after a slip, which `else:` or `# a note` leaves on the next line. */
+static const char *advice_for(const char *message, const char *text) {
+  long number = line_named_by(message);
+  const char *line = start_of_line(text, number), *advice = lookalike_behind(message, line);
+  if (!advice) advice = des_hint_for_syntax(message, line);
+  return advice || number < 2 ? advice : des_hint_for_syntax("", start_of_line(text, number - 1));
 }
 
 static void *resize(void *context, void *block, size_t old_size, size_t new_size) {
@@ -104,7 +121,7 @@ des_status des_compile(const des_allocator *allocator, des_reading *reading, con
     bool has_place = outcome == LUA_ERRSYNTAX;
     snprintf(reading->message, sizeof reading->message, "%s%s%s", has_place ? "" : path, has_place ? "" : ": ",
              lua_tostring(L, -1));
-    const char *advice = lookalike_behind(lua_tostring(L, -1), text);
+    const char *advice = advice_for(lua_tostring(L, -1), text);
     if (advice) des_append(reading->message, sizeof reading->message, "; %s", advice);
     status = DES_ERROR_MODEL;
   }

@@ -1,7 +1,10 @@
 /* A summary's document as Lua tables. Each open table is on the stack above its key. */
 #include "experiment/document.h"
+#include "experiment/experiment.h"
+#include "experiment/findings.h"
 #include "host/model/model.h"
 #include "host/runner/lua_experiment.h"
+#include "lua/slips/slips.h"
 
 enum { MOST_DEPTH = 16 };
 
@@ -39,7 +42,23 @@ static void put_value(void *context, const char *key, des_value value) {
   lua_rawset(self->L, -3);
 }
 
+/* A result that exists may have had nothing to measure, and so be missing from its table. */
+static void watch_results(lua_State *L, const des_findings *findings) {
+  lua_getfield(L, -1, "results");
+  des_watch_results(L, -1);
+  for (size_t i = 0; i < findings->column_count; i++)
+    if (findings->columns[i].exists_after_setup && !findings->columns[i].sample.count)
+      des_allow_result(L, -1, findings->columns[i].name);
+  lua_pop(L, 1);
+}
+
 void des_lua_push_summary(lua_State *L, const des_experiment *experiment, const des_summary *summary) {
   builder self = {.L = L};
   des_write_document(experiment, summary, &(des_document_writer){open_table, close_table, put_value, NULL, &self});
+  lua_getfield(L, -1, "scenarios");
+  for (size_t i = 0; i < summary->scenario_count; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, -1, (lua_Integer)i + 1);
+    watch_results(L, &experiment->findings[i]);
+  }
+  lua_pop(L, 1);
 }

@@ -2,6 +2,7 @@
 #include "core/events.h"
 #include "host/instance/instance.h"
 #include "host/runner/job.h"
+#include "host/slips/slips.h"
 #include "lua/module.h"
 
 typedef struct noter {
@@ -42,6 +43,7 @@ static des_status probe_setup(des_job_run *run) {
   DES_TRY(des_instance_start(run->instance));
   DES_TRY(des_instance_call_engine(run->instance, note_names, &names));
   if (!names.count) warn_of_own_simulation(run);
+  DES_TRY(des_note_unread_params(run->instance, run->order->given, &run->notes));
   des_job_note_fingerprint(run);
   /* The stations' theory is of the long run, which such a model is not about. */
   if (run->order->terminating || run->order->drain) return DES_OK;

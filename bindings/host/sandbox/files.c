@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "host/model/inputs.h"
+#include "host/slips/slips.h"
 
 static des_reading reading_of(const des_state *state, des_input_kind kind, const char *name) {
   return (des_reading){.model = state->model, .kind = kind, .name = name, .fresh = !state->instance};
@@ -36,6 +37,7 @@ static des_status push_chunk(lua_State *L, des_reading *reading) {
   des_state_enforce(L);
   if (status != DES_OK) return status;
   if (luaL_loadbufferx(L, chunk.bytes, chunk.size, chunk.path, "b") != LUA_OK) lua_error(L);
+  des_note_chunk(L, chunk.path);
   lua_pushstring(L, chunk.path);
   return DES_OK;
 }

@@ -7,6 +7,7 @@
 #include "lua/core/fields.h"
 #include "lua/core/methods.h"
 #include "lua/core/sim.h"
+#include "lua/slips/slips.h"
 
 typedef struct result_call {
   const void *anchor;
@@ -102,6 +103,10 @@ int des_lua_sim_ratio(lua_State *L) { return define(L, "ratio", true); }
 
 static int store_result(lua_State *L) {
   const des_measure *result = lua_touserdata(L, 2);
+  if (isnan(result->value)) {
+    des_allow_result(L, 3, result->name);
+    return 0;
+  }
   if (des_kind_of(result->traits) == DES_MEASURE_COUNT || result->traits & DES_IS_WHOLE)
     des_lua_push_count(L, result->value);
   else
@@ -112,13 +117,14 @@ static int store_result(lua_State *L) {
 
 static des_status list_result(const des_measure *measure, void *engine) {
   DES_TRY(des_poll_during_work(engine, 1));
-  return isnan(measure->value) ? DES_OK : des_lua_protect_with(engine, store_result, (void *)measure, 2);
+  return des_lua_protect_with(engine, store_result, (void *)measure, 2);
 }
 
 int des_lua_sim_results(lua_State *L) {
   des_lua_sim *sim = des_lua_self_sim(L, "results");
   lua_settop(L, 1);
   lua_newtable(L);
+  des_watch_results(L, 2);
   lua_State *outer = des_lua_enter(sim, L);
   des_status status = des_measures(sim->object.engine, false, list_result, sim->object.engine);
   des_lua_leave(sim, outer);

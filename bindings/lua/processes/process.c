@@ -29,10 +29,47 @@ static void destroy_shared(des_object *object) {
   des_free(&object->sim->allocator, shared->files);
 }
 
+/* The simulations that have processes are the weak keys of a table in the registry, which is its own metatable. */
+static const char SPAWNERS = 0;
+
+static void list_as_spawner(lua_State *L) {
+  if (lua_rawgetp(L, LUA_REGISTRYINDEX, &SPAWNERS) == LUA_TNIL) {
+    lua_createtable(L, 0, 2);
+    lua_pushliteral(L, "k");
+    lua_setfield(L, -2, "__mode");
+    lua_pushvalue(L, -1);
+    lua_setmetatable(L, -2);
+    lua_copy(L, -1, -2);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, &SPAWNERS);
+  }
+  lua_getiuservalue(L, 1, DES_LUA_SELF);
+  lua_pushboolean(L, true);
+  lua_rawset(L, -3);
+  lua_pop(L, 1);
+}
+
+bool des_lua_push_running_process(lua_State *L) {
+  int top = lua_gettop(L);
+  if (lua_rawgetp(L, LUA_REGISTRYINDEX, &SPAWNERS) == LUA_TTABLE)
+    for (lua_pushnil(L); lua_next(L, top + 1); lua_pop(L, 1)) {
+      const des_lua_sim *sim = (des_lua_sim *)des_lua_test(L, -2, &des_lua_sim_class);
+      if (!sim || !sim->running_process || sim->running_process->thread != L) continue;
+      lua_getiuservalue(L, -2, DES_LUA_PROCESSES);
+      lua_rawgeti(L, -1, sim->running_process->id);
+      lua_replace(L, top + 1);
+      lua_settop(L, top + 1);
+      return true;
+    }
+  lua_settop(L, top);
+  return false;
+}
+
 static des_lua_processes *shared_state(lua_State *L, des_lua_sim *sim) {
   static const des_object_kind kind = {.noun = "signal", .destroy = destroy_shared};
   static const des_process_hooks hooks = {des_lua_evicted, describe_process, hold_ends_now};
   if (sim->processes) return sim->processes;
+  list_as_spawner(L);
+  if (sim->processes) return sim->processes; /* a finalizer may have spawned meanwhile */
   des_sim *engine = sim->object.engine;
   des_lua_try(L, &sim->object, "spawn", des_object_new(engine, &kind, NULL, sizeof *sim->processes, &sim->processes));
   engine->process_hooks = &hooks;
@@ -166,6 +203,7 @@ static des_status withdraw(lua_State *L, des_lua_process *process, des_lua_proce
     sim->processes->retiring = outer_process;
     des_lua_leave(sim, outer);
   }
+  if (process->grants && state == DES_LUA_FINISHED) des_lua_note_leaver(process);
   while (process->grants) des_lua_release_grant(process, process->grants);
   if (process->joiners) des_lua_fire(L, process->joiners, 0);
   return status;

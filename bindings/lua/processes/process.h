@@ -48,6 +48,15 @@ typedef struct des_lua_process {
   bool is_visitor; /* spawned by a source, so a drain waits for it */
 } des_lua_process;
 
+/* A process that finished with grants still in hand. */
+typedef struct des_lua_leaver {
+  double time;
+  uint32_t serial;
+  des_lua_site spawned;
+} des_lua_leaver;
+
+enum { DES_LUA_LEAVERS = 127, DES_LUA_FAILURE_SITES = 61 };
+
 /* What a simulation's processes share. It is also the object that waits for signals point at. */
 typedef struct des_lua_processes {
   des_object object;
@@ -58,7 +67,10 @@ typedef struct des_lua_processes {
   const void *latest_spawner;
   des_lua_site latest_site;
   uint64_t events_at_last_search;
-  const des_lua_process *retiring; /* while what it had obtained goes back */
+  const des_lua_process *retiring;               /* while what it had obtained goes back */
+  des_lua_leaver leavers[DES_LUA_LEAVERS];       /* the latest, each at its serial modulo their number */
+  uint32_t failures;                             /* of waits */
+  uint32_t failure_sites[DES_LUA_FAILURE_SITES]; /* where waits have failed, and the code has been looked at */
   bool is_closing, were_tampered_with, may_deadlock, starvation_was_reported;
 } des_lua_processes;
 
@@ -78,6 +90,9 @@ void des_lua_spawn(lua_State *L, des_lua_sim *sim, int count, des_lua_site site)
 /* Pushes a live process, and the extras of the process at `index`. */
 void des_lua_push_process(lua_State *L, const des_lua_process *process);
 void des_lua_push_extras(lua_State *L, int index);
+
+/* Pushes the process, of any simulation, whose coroutine this is. If there is none, it pushes nothing. */
+bool des_lua_push_running_process(lua_State *L);
 
 des_status des_lua_resume(des_sim *engine, des_lua_process *process);
 
@@ -145,6 +160,9 @@ int des_lua_process_interrupt(lua_State *L);
 
 /* resource.c */
 void des_lua_release_grant(des_lua_process *process, des_request *grant);
+
+/* Before the grants of a process that has finished are released for it. Never raises. */
+void des_lua_note_leaver(const des_lua_process *process);
 
 /* signal.c */
 extern const des_request_kind des_lua_signal_kind, des_lua_join_kind, des_lua_any_kind, des_lua_all_kind,

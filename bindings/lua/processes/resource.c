@@ -4,14 +4,17 @@
 #include <math.h>
 
 #include "lua/core/delay.h"
+#include "lua/core/environment.h"
 #include "lua/core/methods.h"
 #include "lua/processes/process.h"
+#include "lua/slips/slips.h"
 #include "lua/stations/shifts.h"
 
 /* Requests never move and are freed with the simulation, so a grant can outlive its request and still check it. */
 typedef struct grant_object {
   des_lua_object object;
   uint32_t generation;
+  uint32_t holder; /* its process's serial, until the model releases it */
 } grant_object;
 
 void des_lua_release_grant(des_lua_process *process, des_request *grant) {
@@ -20,10 +23,34 @@ void des_lua_release_grant(des_lua_process *process, des_request *grant) {
   des_request_end(grant);
 }
 
+void des_lua_note_leaver(const des_lua_process *process) {
+  des_lua_processes *shared = process->object.owner->processes;
+  const des_sim *engine = shared->object.sim;
+  uint32_t serial = (uint32_t)process->object.serial;
+  shared->leavers[serial % DES_LUA_LEAVERS] = (des_lua_leaver){engine->now, serial, process->spawned};
+}
+
+/* The model thinks that the grant has lasted until now. */
+static DES_COLD void check_late_release(lua_State *L, const grant_object *grant) {
+  const des_lua_sim *sim = grant->object.owner;
+  const des_lua_leaver *leaver = &sim->processes->leavers[grant->holder % DES_LUA_LEAVERS];
+  if (leaver->serial != grant->holder || leaver->time == des_lua_engine(&grant->object)->now ||
+      !des_lua_get_environment(L) || !des_slip_is_new(L, "%s release", des_lua_model_line(L).text))
+    return;
+  des_slip_warn(L,
+                "release does nothing, as the grant went back earlier, when its process (spawned at %s) ended; keep "
+                "that process waiting for as long as the resource is to be held",
+                des_lua_site_label(sim, leaver->spawned).text);
+}
+
 static int grant_release(lua_State *L) {
-  const grant_object *grant = (grant_object *)des_lua_self(L, &des_lua_grant_class, "release");
+  grant_object *grant = (grant_object *)des_lua_self(L, &des_lua_grant_class, "release");
   des_request *request = grant->object.engine;
-  if (request->generation == grant->generation) des_lua_release_grant(request->context, request);
+  if (request->generation == grant->generation)
+    des_lua_release_grant(request->context, request);
+  else if (grant->holder)
+    check_late_release(L, grant);
+  grant->holder = 0;
   return 0;
 }
 
@@ -41,6 +68,7 @@ static int give_grant(lua_State *L, des_lua_process *process, des_request *reque
   grant_object *grant = (grant_object *)des_lua_new_object(L, &des_lua_grant_class, sizeof *grant, 1);
   grant->object.engine = request;
   grant->generation = generation;
+  grant->holder = (uint32_t)process->object.serial;
   return 1;
 }
 

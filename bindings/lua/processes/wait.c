@@ -9,6 +9,7 @@
 #include "lua/core/delay.h"
 #include "lua/core/methods.h"
 #include "lua/processes/process.h"
+#include "lua/slips/slips.h"
 #include "queueing/resource.h"
 
 void des_lua_cannot_wait(lua_State *L, const des_lua_sim *sim, const char *call) {
@@ -49,11 +50,12 @@ static void set_extra_integer(lua_State *L, lua_Integer key, lua_Integer value) 
   lua_rawseti(L, -2, key);
 }
 
-static void push_next_cause(lua_State *L, des_lua_process *process) {
+/* Tells whether the cause is a preemption. */
+static bool push_next_cause(lua_State *L, des_lua_process *process) {
   if (!process->causes) {
     process->preemptions--;
     lua_pushliteral(L, "preempted");
-    return;
+    return true;
   }
   des_lua_push_process(L, process);
   lua_getiuservalue(L, -1, DES_LUA_PROCESS_EXTRAS);
@@ -73,6 +75,29 @@ static void push_next_cause(lua_State *L, des_lua_process *process) {
   }
   lua_replace(L, -3);
   lua_pop(L, 1);
+  return preemptions;
+}
+
+/* A wait for a signal, a process or a condition may well be meant to end either way. */
+static bool is_for_something(const des_lua_wait *wait) {
+  return !strcmp(wait->call, "use") || !strcmp(wait->call, "acquire") || !strcmp(wait->call, "get") ||
+         !strcmp(wait->call, "put");
+}
+
+/* Many models fail often and rightly, so after a while only a sample of the failures is traced to its line, and the
+ * code there is looked at once. */
+static void check_failure(lua_State *L, const des_lua_process *process, const des_lua_wait *wait, const char *cause) {
+  enum { ALL_AT_FIRST = 200, THEN_ONE_IN = 17 };
+  des_lua_processes *shared = process->object.owner->processes;
+  if (++shared->failures > ALL_AT_FIRST && shared->failures % THEN_ONE_IN) return;
+  lua_Debug caller;
+  if (!lua_getstack(L, 1, &caller) || !lua_getinfo(L, "l", &caller)) return;
+  bool is_preemption = *cause == 'p';
+  uint32_t line = (uint32_t)caller.currentline, site = line << 9 | (uint32_t)*wait->call << 1 | is_preemption;
+  uint32_t *known = &shared->failure_sites[(2 * line + is_preemption) % DES_LUA_FAILURE_SITES];
+  if (*known == site) return;
+  *known = site;
+  if (is_preemption || is_for_something(wait)) des_check_failure_is_heeded(L, wait->call, cause);
 }
 
 static void push_failure(lua_State *L, const des_lua_wait *wait) {
@@ -85,7 +110,7 @@ static void push_failure(lua_State *L, const des_lua_wait *wait) {
 int des_lua_refuse_wait(lua_State *L, des_lua_process *process, const des_lua_wait *wait, double time_left) {
   if (process->is_doomed) return lua_yield(L, 0);
   push_failure(L, wait);
-  push_next_cause(L, process);
+  if (push_next_cause(L, process)) check_failure(L, process, wait, "preempted");
   if (wait->tells_time_left) lua_pushnumber(L, time_left);
   return wait->tells_time_left ? 3 : 2;
 }
@@ -190,8 +215,10 @@ DES_INLINE int answer(lua_State *L, des_lua_process *process, des_request *reque
   des_answer given = request->answer;
   if (DES_LIKELY(given == DES_DONE || given == DES_PREEMPTED)) return wait->succeed(L, process, request);
   des_request_end(request);
+  const char *cause = given == DES_FULL ? "full" : "timeout";
+  check_failure(L, process, wait, cause);
   push_failure(L, wait);
-  lua_pushstring(L, given == DES_FULL ? "full" : "timeout");
+  lua_pushstring(L, cause);
   return 2;
 }
 
