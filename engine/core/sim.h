@@ -55,7 +55,8 @@ struct des_sim {
 
   /* The longest cycle of inputs that vary with time: 0 if there are none, INFINITY if one never repeats. */
   double pattern_length;
-  const char *heavy_tail; /* the family of a distribution with one, if any was drawn from */
+  const char *heavy_tail; /* the family of a distribution with one */
+  size_t heavy_tails;     /* how many there are that have not been truncated */
   bool is_overloaded;     /* the theory of its stations has found that one cannot keep up */
   double last_event_time; /* as of the latest des_run, which may have moved the clock on from there */
   des_drain_state drain;

@@ -122,12 +122,10 @@ static void put_constraints(writer *to, const des_verdict *verdict) {
 }
 
 static void put_decision(writer *to, const des_experiment *experiment, const des_summary *summary) {
-  static const char *const statuses[] = {
-      [DES_DECISION_UNDECIDED] = "undecided", [DES_DECISION_FOUND] = "found", [DES_DECISION_INFEASIBLE] = "infeasible"};
   const des_verdict *verdict = des_summary_verdict(summary);
   const des_decision *decision = &verdict->decision;
   to->open(to->context, "decision", DES_RECORD);
-  put_text(to, "status", statuses[decision->status]);
+  put_text(to, "status", des_decision_word(decision->status));
   put_truth(to, "exhaustive", decision->exhaustive);
   if (decision->scenario != SIZE_MAX) {
     put_count(to, "scenario", decision->scenario + 1);

@@ -36,7 +36,7 @@ des_status des_experiment_open(const des_outline *outline, des_runner runner, de
   experiment->allocator = &experiment->own_allocator;
   experiment->lock = experiment->running_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
   experiment->changed = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
-  experiment->verdicts.allocator = experiment->allocator;
+  experiment->recalled_course.allocator = experiment->allocator;
   experiment->failed.job.number = UINT64_MAX;
   experiment->wanted_below = UINT64_MAX;
   if (copy_outline(experiment, outline) &&
@@ -67,7 +67,7 @@ void des_experiment_free(des_experiment *experiment) {
   des_free(allocator, experiment->findings);
   des_free(allocator, experiment->round.entries);
   des_free(allocator, experiment->asked_for);
-  des_free(allocator, experiment->verdicts.bytes);
+  des_free(allocator, experiment->recalled_course.bytes);
   des_presentation_free(&experiment->presentation, allocator);
   if (experiment->runner.close) experiment->runner.close(experiment->runner.context);
   des_space_free(&experiment->space, allocator);

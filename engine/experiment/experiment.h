@@ -73,7 +73,7 @@ struct des_experiment {
   size_t probed, announced, piloted; /* how many scenarios have got that far */
   des_round round;
   struct des_exploration *exploration; /* if the plan explores */
-  des_writer verdicts; /* of `allowed`, a byte each, so that a stored exploration can be followed again */
+  des_writer recalled_course;
   uint64_t jobs_planned, jobs_taken, jobs_folded;
   des_job_slot *slots; /* a ring, by job number */
   size_t slot_count;

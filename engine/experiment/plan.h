@@ -30,9 +30,10 @@ typedef struct des_plan {
   bool relative_tolerance;
   uint64_t budget; /* 0 if the experiment is to choose it */
   bool relative_precision, compare, keep_values, terminating, drain;
-  bool unpooled;  /* each result is the mean of the replications' own values */
-  bool legacy;    /* a study that release 0.1.0 stored, to be analysed as that release did */
-  uint64_t given; /* a bit for each row of the table; the other fields came from the model or are defaults */
+  bool unpooled;    /* each result is the mean of the replications' own values */
+  bool legacy;      /* a study that release 0.1.0 stored, to be analysed as that release did */
+  bool is_recalled; /* an exploration that was stored: see decision/recall.h */
+  uint64_t given;   /* a bit for each row of the table; the other fields came from the model or are defaults */
 } des_plan;
 
 /* NULL unless the plan is for a decision. */

@@ -2,9 +2,9 @@
 
 #include <assert.h>
 
-static const des_strategy *const strategies[] = {&des_probe_strategy,    &des_warmup_strategy,
-                                                 &des_grid_strategy,     &des_precision_strategy,
-                                                 &des_decision_strategy, &des_sensitivity_strategy};
+static const des_strategy *const strategies[] = {
+    &des_probe_strategy,    &des_warmup_strategy,      &des_grid_strategy,  &des_precision_strategy,
+    &des_decision_strategy, &des_sensitivity_strategy, &des_recall_strategy};
 
 static bool serves(const des_strategy *strategy, const des_plan *plan) {
   return !strategy->serves || strategy->serves(plan);
@@ -50,8 +50,7 @@ des_status des_is_allowed(des_experiment *experiment, const des_param *row, bool
   if (!runner->allows || !order.given.count) return DES_OK;
   if (runner->allows(runner->context, &order, is_allowed, &error) != DES_OK)
     return des_failure_copy(&experiment->failure, experiment->allocator, &error);
-  if (des_plan_explores(&experiment->plan)) des_write_integer(&experiment->verdicts, *is_allowed, 1);
-  return experiment->verdicts.failed ? DES_ERROR_MEMORY : DES_OK;
+  return DES_OK;
 }
 
 void des_want_replications(des_experiment *experiment, des_findings *findings, uint64_t total) {

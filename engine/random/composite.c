@@ -153,7 +153,13 @@ static des_status take_choices(des_distribution *d, des_sim *sim, const des_comp
 des_status des_composite_init(des_distribution *d, des_sim *sim, const des_composition *composition) {
   *d = (des_distribution){.family = composition->family, .stream = composition->stream};
   DES_TRY(take_parts(d, sim, composition));
-  if (d->family == &des_truncated_family) return des_truncate(d, d->parts[0], composition->min, composition->max);
+  if (d->family == &des_truncated_family) {
+    DES_TRY(des_truncate(d, d->parts[0], composition->min, composition->max));
+    des_distribution *whole = composition->parts[0];
+    if (composition->max < INFINITY && whole->has_heavy_tail) sim->heavy_tails--;
+    whole->has_heavy_tail &= composition->max == INFINITY;
+    return DES_OK;
+  }
   /* A stream is how a distribution finds its simulation. The first byte keeps this one from users' own. */
   if (!d->stream) DES_TRY(des_stream_named(sim, "\037periods", &d->stream));
   if (is_choice(d->family))

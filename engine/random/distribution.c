@@ -144,6 +144,13 @@ size_t des_distribution_size(const des_parameter *parameters, size_t count) {
   return sizeof(des_distribution) + (lists > 1 ? 3 : 1) * longest * sizeof(double);
 }
 
+/* A skewness above about 7, at which the means of ordinary runs are still far from normal. */
+static bool has_heavy_tail(const des_distribution *d) {
+  if (d->family == &des_lognormal_family) return d->lognormal.sigma > 1.1;
+  if (d->family == &des_weibull_family) return d->given[0] < 0.48;
+  return d->family == &des_pareto_family && d->given[0] < 4.3;
+}
+
 des_status des_distribution_init(des_distribution *distribution, des_stream *stream, const des_family *family,
                                  const des_parameter *parameters, size_t count) {
   const des_parameter *arranged[DES_MAX_PARAMETERS] = {0};
@@ -161,6 +168,10 @@ des_status des_distribution_init(des_distribution *distribution, des_stream *str
   DES_TRY(family->prepare(distribution));
   assert((distribution->exponential_mean > 0) != (distribution->sample != NULL));
   assert(!isnan(distribution->least));
+  if ((distribution->has_heavy_tail = has_heavy_tail(distribution))) {
+    des_stream_sim(stream)->heavy_tail = family->name;
+    des_stream_sim(stream)->heavy_tails++;
+  }
   return DES_OK;
 }
 

@@ -54,7 +54,8 @@ struct des_distribution {
   double (*sample)(des_distribution *distribution);
   const des_family *family;
   double least;
-  double given[DES_MAX_PARAMETERS];    /* in the family's order; NaN if absent, and 0 for a list */
+  double given[DES_MAX_PARAMETERS]; /* in the family's order; NaN if absent, and 0 for a list */
+  bool has_heavy_tail;
   bool goes_in_turn, varies_with_time; /* whether it is, or is made with, a sequence; and by_period */
 
   /* For those made of others: see composite.h. */

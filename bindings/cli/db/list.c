@@ -10,7 +10,8 @@
 #include <stdlib.h>
 
 static const char list_sql[] = "SELECT id AS study, model, started, seed, duration, coalesce(warmup, 'auto') AS warmup,"
-                               " (SELECT count(position) FROM scenarios WHERE study = studies.id) AS scenarios,"
+                               " (SELECT count(*) FROM scenarios WHERE study = studies.id AND (position IS NOT NULL"
+                               "  OR coalesce(minimize, maximize, sensitivity) IS NOT NULL)) AS scenarios,"
                                " (SELECT count(*) FROM scenarios JOIN jobs ON scenario = scenarios.id"
                                "  WHERE study = studies.id AND kind = 'replication') AS replications, command"
                                " FROM studies ORDER BY id";

@@ -7,7 +7,7 @@
 #include "cli/run/setup.h"
 #include "cli/run/supervisor.h"
 #include "cli/text/console.h"
-#include "experiment/experiment.h"
+#include "experiment/decision/recall.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,7 +20,7 @@ typedef struct replay {
   uint64_t *wanted, most_replications;
   size_t scenario_count;
   uint64_t *reached, used; /* the last replication taken in, by scenario; how many were in all */
-  bool has_gaps, without_rule;
+  bool has_gaps, without_rule, explores;
 } replay;
 
 typedef struct param_copies {
@@ -81,10 +81,13 @@ static void add_row(replay *stored, int64_t scenario) {
 }
 
 static void add_scenarios(replay *stored) {
-  static const char count[] = "SELECT count(position) FROM scenarios WHERE study = ?";
-  static const char sql[] =
+  static const char count_asked[] = "SELECT count(position) FROM scenarios WHERE study = ?";
+  static const char asked[] =
       "SELECT id, wanted, (SELECT count(*) FROM jobs WHERE scenario = scenarios.id AND kind = 'replication')"
       " FROM scenarios WHERE study = ? AND position IS NOT NULL ORDER BY position";
+  static const char count_tried[] = "SELECT count(*) FROM tries WHERE study = ?";
+  static const char tried[] = "SELECT scenario, 0, 1 FROM tries WHERE study = ? ORDER BY position";
+  const char *count = stored->explores ? count_tried : count_asked, *sql = stored->explores ? tried : asked;
   database *db = &stored->database;
   size_t room = (size_t)database_run(db, database_query(db, count, "i", stored->study));
   stored->scenario_ids = new_array(room, sizeof(int64_t));
@@ -109,25 +112,46 @@ static des_plan read_plan(replay *stored, const des_plan *given) {
   des_plan plan = *given;
   /* At another level of confidence, a precision would have stopped elsewhere. */
   bool keeps_rule = !stored->without_rule && !DES_PLAN_GIVES(given, confidence);
+  plan.is_recalled = stored->explores;
   EACH_STORED_FIELD(field) {
     bool is_of_rule = field->role == DES_FIELD_CHOOSES_RUNS && field->offset != offsetof(des_plan, replication);
     if (!des_plan_gives(given, field->offset) && (keeps_rule || !is_of_rule))
       des_plan_restore(&plan, field, field_read(&stored->database, stored->study, field));
   }
   if (stored->scenario_count < 2) plan.compare = given->compare;
-  if (!(plan.precision > 0) && !plan.batches && !plan.replication)
+  if (!(plan.precision > 0) && !plan.batches && !plan.replication && !stored->explores)
     DES_PLAN_GIVE(&plan, replications, stored->most_replications);
   return plan;
 }
 
+static void recall_course(replay *stored, sqlite3_stmt *row, int column, const des_plan *given) {
+  database *db = &stored->database;
+  const void *course = sqlite3_column_blob(row, column);
+  if (!course)
+    database_fail(db, SQLITE_NOTFOUND, "study %" PRId64 " is an unfinished search; run its command again to go on",
+                  stored->study);
+  else if (DES_PLAN_GIVES(given, confidence) || DES_PLAN_GIVES(given, unpooled) || DES_PLAN_GIVES(given, terminating))
+    database_fail(db, SQLITE_NOTFOUND,
+                  "study %" PRId64 " is a search, which would have gone otherwise with that option; add it to the "
+                  "study's command, which reuses what is stored",
+                  stored->study);
+  else
+    check_experiment(stored,
+                     des_experiment_recall(stored->experiment, course, (size_t)sqlite3_column_bytes(row, column)));
+}
+
 static void plan_study(replay *stored, const options *chosen) {
   database *db = &stored->database;
-  sqlite3_stmt *row = database_query(db, "SELECT model FROM studies WHERE id = ?", "i", stored->study);
+  static const char sql[] =
+      "SELECT model, coalesce(minimize, maximize, sensitivity) IS NOT NULL, course FROM studies WHERE id = ?";
+  sqlite3_stmt *row = database_query(db, sql, "i", stored->study);
   if (!database_next(db, row)) {
     database_fail(db, SQLITE_NOTFOUND, "it has no study %" PRId64 "; --studies lists them", stored->study);
     return;
   }
   open_experiment(stored, column_text(row, 0));
+  stored->explores = sqlite3_column_int(row, 1);
+  if (stored->explores) recall_course(stored, row, 2, &chosen->plan);
   add_scenarios(stored);
   des_plan plan = read_plan(stored, &chosen->plan);
   if (!plan.legacy) setup_interests(chosen, stored->experiment);
@@ -135,7 +159,7 @@ static void plan_study(replay *stored, const options *chosen) {
   if (!db->error && des_experiment_scenario_count(stored->experiment) != stored->scenario_count)
     database_fail(db, SQLITE_CORRUPT, "study %" PRId64 " has lost some of its parameters", stored->study);
   /* A study may hold more replications of one scenario than of another, and still be whole. */
-  for (size_t i = 0; !db->error && !(plan.precision > 0) && i < stored->scenario_count; i++)
+  for (size_t i = 0; !db->error && !(plan.precision > 0) && !stored->explores && i < stored->scenario_count; i++)
     des_experiment_settle_for(stored->experiment, i, stored->wanted[i]);
 }
 
@@ -147,6 +171,10 @@ static void submit_stored(replay *stored) {
   while (!db->error && supervisor_stop_reason() == STOP_NONE &&
          des_experiment_take(stored->experiment, &job) == DES_TAKE_JOB) {
     const des_outcome *outcome = job_read(db, stored->experiment, stored->scenario_ids[job.scenario], &job, INT64_MAX);
+    if (outcome && !stored->explores && des_outcome_is_tolerated_failure(outcome)) {
+      des_outcome_free(outcome);
+      outcome = NULL;
+    }
     stored->has_gaps |= !outcome;
     if (outcome && job.kind == DES_JOB_REPLICATION) {
       stored->used++;
@@ -184,12 +212,12 @@ static void tell_left_out(replay *stored) {
                             " WHERE study = ? AND kind = 'replication'";
   database *db = &stored->database;
   uint64_t held = (uint64_t)database_run(db, database_query(db, sql, "i", stored->study));
-  if (held <= stored->used || supervisor_stop_reason() != STOP_NONE) return;
+  if (held <= stored->used || stored->explores || supervisor_stop_reason() != STOP_NONE) return;
   bool cut_short = follows_rule(stored) && stored->has_gaps;
   console_say("left out: %" PRIu64 " of the %" PRIu64 " stored replications, %s; the SQL view results has them all",
               held - stored->used, held,
               cut_short ? "beyond where the run for a precision has got"
-                        : "picked out with --replication or lying beyond a gap in the numbers");
+                        : "picked out with --replication, run for a search or lying beyond a gap in the numbers");
 }
 
 exit_status study_replay(const options *chosen, des_experiment **experiment) {

@@ -273,11 +273,22 @@ void store_flush(store *kept) {
   pthread_mutex_unlock(&kept->lock);
 }
 
-bool store_finish(store *kept) {
+static void record_course(store *kept, const des_summary *shown) {
+  database *db = &kept->database;
+  pthread_mutex_lock(&kept->database_lock);
+  if (supervisor_stop_reason() == STOP_NONE) db->patience = DATABASE_PATIENCE_SECONDS;
+  database_begin(db, DATABASE_WRITE);
+  study_record_course(db, &kept->study, shown);
+  if (!database_end(db)) note_failure(kept);
+  pthread_mutex_unlock(&kept->database_lock);
+}
+
+bool store_finish(store *kept, const des_summary *shown) {
   if (!kept || !kept->has_writer) return true;
   store_flush(kept);
   pthread_join(kept->writer, NULL);
   kept->has_writer = false;
+  if (shown && !kept->failure && kept->past_probes && kept->study.experiment->exploration) record_course(kept, shown);
   return !kept->failure;
 }
 
@@ -290,7 +301,7 @@ void store_explain(const store *kept, bool cut_short) {
 
 void store_free(store *kept) {
   if (!kept) return;
-  store_finish(kept);
+  store_finish(kept, NULL);
   drop_jobs(&kept->arrived, SIZE_MAX);
   drop_jobs(&kept->taken, SIZE_MAX);
   database_close(&kept->database);

@@ -20,8 +20,9 @@ bool store_has_failed(const store *kept);
 /* Takes no more, and commits what is left, unless another program holds the file. */
 void store_flush(store *kept);
 
-/* Likewise, but waits for that program while there is time. False if anything could not be read or kept. */
-bool store_finish(store *kept);
+/* Likewise, but waits for that program while there is time. False if anything could not be read or kept. The summary,
+ * which may be NULL, is what the run has shown. */
+bool store_finish(store *kept, const des_summary *shown);
 
 /* After store_finish: says what failed, and how to go on after that or if the run was `cut_short`. */
 void store_explain(const store *kept, bool cut_short);

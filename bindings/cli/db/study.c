@@ -3,6 +3,7 @@
 #include "cli/db/records.h"
 #include "cli/db/sources.h"
 #include "cli/run/repeat.h"
+#include "experiment/decision/recall.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -117,7 +118,7 @@ void study_record_request(database *db, const study *joined, size_t first, size_
   des_plan plan = joined->experiment->plan;
   /* A look at one replication does not change what a study is about. */
   if (plan.replication && database_run(db, database_query(db, asked, "i", joined->id))) return;
-  bool covers_study = place_scenarios(db, joined, first, end);
+  bool covers_study = des_plan_explores(&plan) || place_scenarios(db, joined, first, end);
   if (first > 0) return;
   /* Without a precision, each scenario has its own number. */
   if (!(plan.precision > 0)) plan.replications = 0;
@@ -129,6 +130,26 @@ void study_record_request(database *db, const study *joined, size_t first, size_
       field_write(db, joined->id, field, des_plan_stored(is_dropped ? &(des_plan){0} : &plan, field));
   }
   char *command = repeat_command(joined->options);
-  database_run(db, database_query(db, "UPDATE studies SET command = ? WHERE id = ?", "ti", command, joined->id));
+  database_run(
+      db, database_query(db, "UPDATE studies SET command = ?, course = NULL WHERE id = ?", "ti", command, joined->id));
   free(command);
+}
+
+void study_record_course(database *db, const study *joined, const des_summary *summary) {
+  const des_experiment *experiment = joined->experiment;
+  study_record_request(db, joined, 0, 0); /* again, as another run may have come between */
+  database_run(db, database_query(db, "DELETE FROM tries WHERE study = ?", "i", joined->id));
+  for (size_t i = 0; !db->error && i < summary->scenario_count; i++) {
+    int64_t id = study_add_scenario(db, joined, i), is_chosen = i == des_summary_verdict(summary)->decision.scenario;
+    const char *name = des_scenario_name(&experiment->scenarios, i);
+    database_run(db, database_query(db, "INSERT INTO tries VALUES (?, ?, ?, ?)", "iiii", joined->id, (int64_t)i + 1, id,
+                                    is_chosen));
+    if (name) database_run(db, database_query(db, "UPDATE scenarios SET name = ? WHERE id = ?", "ti", name, id));
+  }
+  des_writer course = {.allocator = experiment->allocator};
+  des_write_course(experiment, summary, &course);
+  allocated(course.failed ? NULL : &course);
+  database_run(db, database_query(db, "UPDATE studies SET course = ? WHERE id = ?", "bi", course.bytes, course.size,
+                                  joined->id));
+  des_free(experiment->allocator, course.bytes);
 }

@@ -26,4 +26,7 @@ int64_t study_add_scenario(database *db, const study *joined, size_t scenario);
  * for, so that the study can be printed as the run would print it. */
 void study_record_request(database *db, const study *joined, size_t first, size_t end);
 
+/* For a decision or a study of sensitivity: the scenarios that it tried, and what it found. */
+void study_record_course(database *db, const study *joined, const des_summary *summary);
+
 #endif

@@ -104,6 +104,10 @@ static bool consistent(const options *chosen, const char *const *unsuited) {
     console_say("%s runs nothing, so it takes no model (%s)", reading, chosen->model);
   else if (reading && useless)
     console_say("%s takes no --%s", reading, useless);
+  else if (chosen->plan.sensitivity && (chosen->plots.count || chosen->logs[LOG_SERIES] || chosen->logs[LOG_VISITS] ||
+                                        chosen->logs[LOG_OBSERVATIONS]))
+    console_say("--sensitivity has no one scenario to record, so it takes no --plot, --series, --visits or "
+                "--observations");
   else if (chosen->debug && chosen->undebuggable_option)
     console_say("--debug steps through one replication, so it takes no --%s", chosen->undebuggable_option);
   else if (chosen->plan.precision > 0 && !chosen->plan.precision_on)

@@ -6,11 +6,14 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define COLUMNS                                                                                                        \
+  "result,mean,half_width,n,theory,disagrees,warmup,partial,difference,difference_half_width,pairs,replication,batch," \
+  "value,mean_of_replications"
+
 static void put_header(FILE *out, const results *found) {
   const des_plan *plan = found->plan;
-  put_csv_scenario_headings(out, found->scenarios,
-                            "result,mean,half_width,n,theory,disagrees,warmup,partial,difference,"
-                            "difference_half_width,pairs,replication,batch,value,mean_of_replications");
+  put_csv_scenario_headings(out, found->scenarios, found->verdict ? "decision," COLUMNS : COLUMNS);
+  if (found->verdict) fputs("decision,", out);
   if (plan->keep_values)
     fprintf(out, "%s,result,value,partial\n", results_unit(found));
   else
@@ -63,13 +66,39 @@ static void put_values(FILE *out, const results *found, size_t index, const char
   }
 }
 
-void write_csv(const results *found, FILE *out) {
-  put_header(out, found);
-  for (size_t i = 0; i < found->summary->scenario_count; i++) {
-    text_builder cells;
-    put_csv_scenario(text_start(&cells), found->scenarios, i);
-    char *lead = text_finish(&cells);
-    (found->plan->keep_values ? put_values : put_estimates)(out, found, i, lead);
-    free(lead);
+static void put_scenario(FILE *out, const results *found, size_t scenario) {
+  text_builder cells;
+  FILE *start = text_start(&cells);
+  put_csv_scenario(start, found->scenarios, scenario);
+  if (found->verdict)
+    fprintf(start, "%s,", scenario == results_choice(found) ? des_decision_word(found->verdict->decision.status) : "");
+  char *lead = text_finish(&cells);
+  (found->plan->keep_values ? put_values : put_estimates)(out, found, scenario, lead);
+  free(lead);
+}
+
+static void put_effects(FILE *out, const results *found) {
+  fputs("input,first,first_half_width,total,total_half_width,partial\n", out);
+  const des_input_effect *effect;
+  for (size_t i = 0; (effect = des_summary_input_effect(found->summary, i)); i++) {
+    put_csv_text(out, effect->name);
+    add_csv_number(out, effect->first.mean);
+    add_csv_number(out, effect->first.half_width);
+    add_csv_number(out, effect->total.mean);
+    add_csv_number(out, effect->total.half_width);
+    add_truth(out, found->summary->partial);
+    fputc('\n', out);
   }
+}
+
+void write_csv(const results *found, FILE *out) {
+  if (found->plan->sensitivity && !found->plan->keep_values) {
+    put_effects(out, found);
+    return;
+  }
+  put_header(out, found);
+  size_t choice = results_choice(found);
+  if (choice != SIZE_MAX) put_scenario(out, found, choice);
+  for (size_t i = 0; i < found->summary->scenario_count; i++)
+    if (i != choice) put_scenario(out, found, i);
 }

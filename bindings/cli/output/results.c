@@ -43,11 +43,16 @@ static void free_places(name_set *set) {
   des_names_free(&allocator, &set->places);
 }
 
-static name_set all_names(const des_summary *summary) {
-  name_set all = {0};
+static void add_names(name_set *all, const des_summary *summary, size_t scenario) {
   const des_estimate *estimate;
-  for (size_t scenario = 0; scenario < summary->scenario_count; scenario++)
-    for (size_t i = 0; (estimate = des_summary_result(summary, scenario, i)); i++) add_once(&all, estimate->name);
+  for (size_t i = 0; (estimate = des_summary_result(summary, scenario, i)); i++) add_once(all, estimate->name);
+}
+
+static name_set all_names(const results *found) {
+  name_set all = {0};
+  add_names(&all, found->summary, results_choice(found)); /* the others have only the results that were judged */
+  for (size_t scenario = 0; scenario < found->summary->scenario_count; scenario++)
+    add_names(&all, found->summary, scenario);
   return all;
 }
 
@@ -105,7 +110,8 @@ bool results_gather(results *found, const options *chosen, des_experiment *exper
     found->replications += results_scenario(found, i)->replications;
     found->events += results_scenario(found, i)->events;
   }
-  name_set set = all_names(found->summary);
+  found->verdict = des_summary_verdict(found->summary);
+  name_set set = all_names(found);
   const des_presentation *presented = &experiment->presentation;
   for (size_t i = 0; i < chosen->show.count; i++) list_take(&found->patterns, text_copy(chosen->show.items[i]));
   for (size_t i = 0; heeds_model && !chosen->show.count && i < presented->show_count; i++)
@@ -152,3 +158,5 @@ const des_scenario *results_scenario(const results *found, size_t scenario) {
 }
 
 const char *results_unit(const results *found) { return results_scenario(found, 0)->batches ? "batch" : "replication"; }
+
+size_t results_choice(const results *found) { return found->verdict ? found->verdict->decision.scenario : SIZE_MAX; }

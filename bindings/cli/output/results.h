@@ -4,6 +4,7 @@
 
 #include "cli/options/options.h"
 #include "cli/output/labels.h"
+#include "experiment/decision/verdict.h"
 #include "experiment/experiment.h"
 #include "experiment/pattern.h"
 #include "experiment/summary.h"
@@ -19,6 +20,7 @@ typedef struct results {
   const des_plan *plan;
   const des_scenarios *scenarios;
   const des_summary *summary;
+  const des_verdict *verdict;    /* NULL unless the plan explores */
   uint64_t replications, events; /* finished, in all scenarios */
   text_list names;               /* the results to show: as --show orders them, else in order of creation */
   text_list patterns;            /* that chose them, if `is_chosen` */
@@ -49,6 +51,9 @@ const shown_result *results_shown(const results *found, size_t scenario, size_t 
 
 /* "batch" or "replication": what each value of a result comes from. */
 const char *results_unit(const results *found);
+
+/* A decision's choice; SIZE_MAX if there is none. */
+size_t results_choice(const results *found);
 
 void write_table(const results *found, FILE *out);
 void write_json(const results *found, FILE *out);

@@ -22,18 +22,19 @@ static bool same_group(const char *a, const char *b) {
 
 static void put_run(const view *v, FILE *out) {
   const results *found = v->found;
-  const des_scenario *first = results_scenario(found, 0);
+  const des_scenario *first = results_scenario(found, v->first);
   const char *each = v->scenarios > 1 ? " each" : "";
-  bool is_chosen = des_plan_chooses_warmup(found->plan);
+  bool is_chosen = des_plan_chooses_warmup(found->plan), is_fresh = found->verdict && found->verdict->decision.is_fresh;
   if (v->scenarios > 1) fprintf(out, "%s scenarios, ", number_grouped(v->scenarios).text);
   if (first->batches)
     fprintf(out, "one run%s in %s batches", each, number_grouped(first->batches).text);
   else if (found->plan->replication)
     fprintf(out, "replication %" PRIu64, found->plan->replication);
-  else if (v->counts_differ)
+  else if (v->counts_differ || found->plan->sensitivity)
     fprintf(out, "%s replication%s in all", number_grouped(found->replications).text, plural(found->replications));
   else
-    fprintf(out, "%s replication%s%s", number_grouped(first->replications).text, plural(first->replications), each);
+    fprintf(out, "%s%s replication%s%s", number_grouped(first->replications).text, is_fresh ? " fresh" : "",
+            plural(first->replications), each);
   if (isfinite(found->summary->duration))
     fprintf(out, ", duration %s%s", figure_of_time(found, found->summary->duration).text,
             found->plan->drain ? " and then drained" : "");
@@ -60,7 +61,6 @@ static void put_heading(const view *v) {
   if (found->plan->unpooled && !found->plan->legacy)
     fputs("Each figure is the mean of the replications' own, and is not pooled\n", v->out);
   if (found->summary->partial) fputs("PARTIAL: the run did not finish, so these are partial results\n", v->out);
-  fputc('\n', v->out);
 }
 
 static bool has_own_row(const view *v, size_t result) {
@@ -78,7 +78,7 @@ static void put_results(view *v) {
     beside.has_observed |= v->names[i].has_observed;
   }
   if (!rows) return;
-  bool has_intervals = sample_size(results_scenario(v->found, 0)) > 1;
+  bool has_intervals = sample_size(results_scenario(v->found, v->first)) > 1;
   columns table = view_table(v, 1);
   columns_add(&table, ALIGN_LEFT, "result");
   columns_add(&table, ALIGN_RIGHT, has_intervals ? "mean" : "value");
@@ -93,7 +93,7 @@ static void put_results(view *v) {
     if (previous && !same_group(previous, names->items[i])) columns_end_row(&table);
     previous = names->items[i];
     add_owned(&table, ALIGN_LEFT, label_of(v->found, names->items[i]));
-    add_estimate(v, &table, results_estimate(v->found, 0, i), beside);
+    add_estimate(v, &table, results_estimate(v->found, v->first, i), beside);
     columns_end_row(&table);
   }
   columns_write(&table, v->out);
@@ -190,7 +190,7 @@ static void put_values(const view *v) {
   columns_add(&table, ALIGN_RIGHT, results_unit(v->found));
   table.keys = table.next_column;
   add_column_headings(v, &table, ALIGN_RIGHT);
-  for (size_t s = 0; s < v->scenarios; s++) {
+  for (size_t s = v->first; s < v->first + v->scenarios; s++) {
     const des_scenario *scenario = results_scenario(v->found, s);
     for (size_t row = 0; row < scenario->value_count; row++) {
       add_scenario(v, &table, s);
@@ -254,20 +254,37 @@ static void put_footnotes(const view *v) {
              confidence.text);
 }
 
+static void put_all_results(view *v) {
+  const results *found = v->found;
+  fputc('\n', v->out);
+  if (found->names.count == 0) {
+    fputs("No results: nothing with a name was observed. Try sim:tally(\"wait\"), sim:queue or sim:result.\n", v->out);
+    return;
+  }
+  (v->scenarios > 1 ? put_sweep : put_results)(v);
+  bool has_period_tables =
+      v->scenarios == 1 || (found->is_chosen && !found->plan->compare && !found->plan->keep_values);
+  for (size_t s = 0; has_period_tables && s < v->scenarios; s++) put_periods(v, v->first + s);
+  put_footnotes(v);
+  if (found->plan->compare && v->scenarios > 1) put_differences(v);
+  if (found->plan->keep_values) put_values(v);
+  if (v->scenarios > 1 || found->plan->keep_values) put_left_out(v);
+}
+
 void write_table(const results *found, FILE *out) {
   view v = view_of(found, out);
+  if (found->verdict) {
+    put_answer(&v);
+    fputc('\n', out);
+  }
   put_heading(&v);
-  if (found->names.count == 0) {
-    fputs("No results: nothing with a name was observed. Try sim:tally(\"wait\"), sim:queue or sim:result.\n", out);
-  } else {
-    (v.scenarios > 1 ? put_sweep : put_results)(&v);
-    bool has_period_tables =
-        v.scenarios == 1 || (found->is_chosen && !found->plan->compare && !found->plan->keep_values);
-    for (size_t s = 0; has_period_tables && s < v.scenarios; s++) put_periods(&v, s);
+  /* A choice's many results would push the answer off the screen. */
+  bool has_choice = results_choice(found) != SIZE_MAX;
+  if (!found->verdict || (has_choice && (found->is_chosen || found->plan->keep_values))) {
+    put_all_results(&v);
+  } else if (has_choice) {
     put_footnotes(&v);
-    if (found->plan->compare && v.scenarios > 1) put_differences(&v);
-    if (found->plan->keep_values) put_values(&v);
-    if (v.scenarios > 1 || found->plan->keep_values) put_left_out(&v);
+    fputs("\nFor all the results of this scenario, add --show '*'\n", out);
   }
   view_free(&v);
 }

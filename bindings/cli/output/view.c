@@ -39,14 +39,15 @@ static void choose_columns(view *v) {
 view view_of(const results *found, FILE *out) {
   view v = {.found = found,
             .out = out,
-            .scenarios = found->summary->scenario_count,
+            .first = results_choice(found) == SIZE_MAX ? 0 : results_choice(found),
+            .scenarios = found->verdict ? 1 : found->summary->scenario_count,
             .width = found->plan->legacy ? 0 : SCREEN_WIDTH};
   v.names = new_array(found->names.count, sizeof *v.names);
   v.columns = new_array(found->names.count, sizeof *v.columns);
-  const des_scenario *first = results_scenario(found, 0);
-  for (size_t s = 0; s < v.scenarios; s++) {
+  const des_scenario *first = results_scenario(found, v.first);
+  for (size_t s = v.first; s < v.first + v.scenarios; s++) {
     v.counts_differ |= results_scenario(found, s)->replications != first->replications;
-    v.warmups_differ |= s > 0 && results_scenario(found, s)->warmup != first->warmup;
+    v.warmups_differ |= s > v.first && results_scenario(found, s)->warmup != first->warmup;
     const shown_result *shown;
     for (size_t i = 0; (shown = results_shown(found, s, i)); i++) {
       v.names[shown->name].has_theory |= !isnan(shown->estimate->theory);

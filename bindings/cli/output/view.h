@@ -13,8 +13,8 @@ typedef struct shown_name {
 typedef struct view {
   const results *found;
   FILE *out;
-  size_t scenarios;
-  size_t width; /* 0 for a study of release 0.1.0, which prints as it did */
+  size_t first, scenarios; /* of a decision, only its choice is shown */
+  size_t width;            /* 0 for a study of release 0.1.0, which prints as it did */
   bool counts_differ, warmups_differ, any_varies;
   shown_name *names;
   size_t *columns, column_count; /* the results that a sweep shows side by side */
@@ -41,5 +41,8 @@ void add_headings(columns *table, const char *label, shown_name beside);
 
 /* period_table.c: a row for each period, and columns for the results that go by period. */
 void put_periods(view *v, size_t scenario);
+
+/* answer_table.c */
+void put_answer(view *v);
 
 #endif

@@ -61,3 +61,12 @@ void warnings_show_rest(const warnings *shown, const des_summary *summary) {
   if (left_out)
     console_say("%s more warning%s; --format json lists them all", number_grouped(left_out).text, plural(left_out));
 }
+
+void warnings_show_failures(const des_verdict *verdict) {
+  size_t count = verdict->flawed[DES_FAILED];
+  if (!count || !verdict->first_failure) return;
+  char *text = text_format("%s scenario%s failed, and so could not count; the first: %s", number_grouped(count).text,
+                           plural(count), verdict->first_failure);
+  console_warning(text);
+  free(text);
+}

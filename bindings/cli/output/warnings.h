@@ -3,6 +3,7 @@
 #define DES_CLI_OUTPUT_WARNINGS_H
 
 #include "cli/output/labels.h"
+#include "experiment/decision/verdict.h"
 
 #include <desrun/host.h>
 
@@ -18,5 +19,8 @@ void warnings_show_early(const des_warning *warning, void *context);
 
 /* Those not shown yet. One that several scenarios share is given once. */
 void warnings_show_rest(const warnings *shown, const des_summary *summary);
+
+/* Of the scenarios that an exploration let fail, any of which might have been the best. */
+void warnings_show_failures(const des_verdict *verdict);
 
 #endif

@@ -212,7 +212,7 @@ bool write_plots(const records *shown, const results *found, FILE *out) {
     any_found |= is_found;
   }
   if (is_cut) console_say("warning: only the first %d series and %d histograms were recorded", MOST_PLOTS, MOST_PLOTS);
-  if (any_found && shown->plot_count < found->summary->scenario_count)
+  if (any_found && !found->verdict && shown->plot_count < found->summary->scenario_count)
     fprintf(out, "\nThese are %zu of the %s scenarios.\n", shown->plot_count,
             number_grouped(found->summary->scenario_count).text);
   return all_found;

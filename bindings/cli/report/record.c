@@ -70,7 +70,8 @@ static void find_shown_results(pass *self, size_t scenario) {
 static bool is_to_plot(const pass *self, size_t scenario) {
   size_t count = self->summary->scenario_count, next = self->shown->plot_count;
   if (!self->chosen->report && !self->chosen->plots.count) return false;
-  return count <= MOST_PLOTTED_SCENARIOS || scenario == next * (count - 1) / (MOST_PLOTTED_SCENARIOS - 1);
+  return self->experiment->exploration || count <= MOST_PLOTTED_SCENARIOS ||
+         scenario == next * (count - 1) / (MOST_PLOTTED_SCENARIOS - 1);
 }
 
 static exit_status explain(const pass *self, des_status status, const des_instance *instance) {
@@ -133,7 +134,8 @@ exit_status records_make(records *made, const options *chosen, const des_model *
   bool going = true;
   logs_begin(&made->logs, &experiment->scenarios);
   for (size_t scenario = 0; going && scenario < self.summary->scenario_count; scenario++)
-    going = record(&self, scenario, &status);
+    if (!experiment->exploration || scenario == des_summary_verdict(self.summary)->decision.scenario)
+      going = record(&self, scenario, &status);
   des_summary_free(self.summary);
   if (!going) logs_close(&made->logs); /* now, since the results may need the room */
   made->recording_number = 0;

@@ -42,22 +42,21 @@ static exit_status write_exhibits(command *run, const results *found) {
   return status;
 }
 
-static bool present(command *run, uint64_t *finished, exit_status *presented) {
-  results found;
-  bool written = results_gather(&found, &run->options, run->experiment, run->options.format == FORMAT_TABLE);
-  if (written) {
-    *finished = found.replications;
-    if (found.replications > 0) written = write_results(run, &found);
-    *presented = write_exhibits(run, &found);
-    warnings_show_rest(&run->warnings, found.summary);
-    if (run->options.study && found.summary->partial) {
-      console_say("the study is unfinished; run its command again to go on");
-      if (*presented == STATUS_DONE) *presented = STATUS_FAILED;
-    }
-    if (run->options.model && !found.summary->partial && seconds_elapsed() >= 1 && console_is_live())
-      console_say("done in %s", number_seconds(seconds_elapsed()).text);
+static bool present(command *run, results *found, exit_status *presented) {
+  if (!results_gather(found, &run->options, run->experiment, run->options.format == FORMAT_TABLE)) return false;
+  /* An exploration that was refused, or whose every scenario failed, has no answer to give. */
+  des_status status = des_experiment_status(run->experiment);
+  bool has_no_answer = found->verdict && (status == DES_ERROR_ARGUMENT || status == DES_ERROR_MODEL);
+  bool written = found->replications == 0 || has_no_answer || write_results(run, found);
+  *presented = write_exhibits(run, found);
+  warnings_show_rest(&run->warnings, found->summary);
+  if (found->verdict && !has_no_answer) warnings_show_failures(found->verdict);
+  if (run->options.study && found->summary->partial) {
+    console_say("the study is unfinished; run its command again to go on");
+    if (*presented == STATUS_DONE) *presented = STATUS_FAILED;
   }
-  results_free(&found);
+  if (run->options.model && !found->summary->partial && seconds_elapsed() >= 1 && console_is_live())
+    console_say("done in %s", number_seconds(seconds_elapsed()).text);
   return written;
 }
 
@@ -103,13 +102,15 @@ static exit_status explain_stop(const command *run, uint64_t finished) {
 exit_status command_finish(command *run) {
   console_status(NULL);
   bool planned = run->planned; /* read once: an abandoned thread may yet set it */
-  uint64_t finished = 0;
+  results found = {0};
   if (planned) store_flush(run->store);
   exit_status presented = STATUS_DONE;
-  bool written = !planned || present(run, &finished, &presented);
+  bool written = !planned || present(run, &found, &presented);
   bool traced = trace_finish(&run->trace, planned || run->status == STATUS_DONE);
 
-  bool stored = !planned || store_finish(run->store);
+  bool stored = !planned || store_finish(run->store, found.summary);
+  uint64_t finished = found.replications;
+  results_free(&found);
   if (!stored && is_past_timeout(&run->options)) supervisor_stop(STOP_TIMED_OUT);
 
   exit_status status = run->status;

@@ -154,7 +154,7 @@ static des_status simulate(replication *run) {
     des_write_note(&run->whole->notes, DES_NOTE_ENDED, NULL, 0, 0);
   if (sim->pattern_length > 0)
     des_write_note(&run->whole->notes, DES_NOTE_PATTERN, NULL, des_double_bits(sim->pattern_length), 0);
-  if (sim->heavy_tail) des_write_note(&run->whole->notes, DES_NOTE_HEAVY_TAIL, sim->heavy_tail, 0, 0);
+  if (sim->heavy_tails) des_write_note(&run->whole->notes, DES_NOTE_HEAVY_TAIL, sim->heavy_tail, 0, 0);
   des_job_note_fingerprint(run->whole);
   return job->batches ? DES_OK : des_instance_call_engine(run->instance, write_results, run);
 }

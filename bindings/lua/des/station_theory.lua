@@ -78,7 +78,7 @@ local function warn_of_overloads(group, exact, warnings)
   local share
   for _, station in ipairs(group.stations) do
     if queues.overloaded(station.load) then
-      warnings[#warnings + 1] = overload_warning(station, exact)
+      warnings[#warnings + 1], warnings.unstable = overload_warning(station, exact), true
       local evenly = #station.nodes == 1 or (station.discipline == "fifo" and not station.ranked)
       share = exact and evenly and not group.feedback and 1 / station.load or 0.0
     end
@@ -139,7 +139,7 @@ local function warn_of_traps(nodes, warnings)
   local warned = {}
   for _, node in ipairs(nodes) do
     if node.chain and not warned[node.chain] and sure_inflow(node) > 0 then
-      warned[node.chain] = true
+      warned[node.chain], warnings.unstable = true, true
       warnings[#warnings + 1] = ("jobs keep arriving at %s and no route lets them leave, so they pile up without bound")
         :format(title(node.station))
     end
@@ -194,7 +194,7 @@ end
 
 ---@param network des.theory.Description
 ---@return table<string, number> results
----@return string[] warnings
+---@return string[] warnings with the field `unstable` if jobs pile up somewhere
 return function(network)
   local layout, results, warnings = lay_out(network), {}, {}
   for _, group in ipairs(layout.groups) do

@@ -191,7 +191,7 @@ static des_status warn(des_sim *engine, void *text) {
 
 void des_lua_push_station_theory(lua_State *L, int index) {
   index = lua_absindex(L, index);
-  const des_sim *engine = ((des_lua_object *)lua_touserdata(L, index))->engine;
+  des_sim *engine = ((des_lua_object *)lua_touserdata(L, index))->engine;
   if (!engine->network) {
     lua_newtable(L);
     return;
@@ -205,6 +205,8 @@ void des_lua_push_station_theory(lua_State *L, int index) {
   if (was_collecting) lua_gc(L, LUA_GCRESTART);
   lua_call(L, 1, 2);
   int warnings = lua_gettop(L);
+  engine->is_overloaded = lua_istable(L, warnings) && lua_getfield(L, warnings, "unstable") != LUA_TNIL;
+  lua_settop(L, warnings);
   for (lua_Integer i = 1; lua_istable(L, warnings) && lua_rawgeti(L, warnings, i) == LUA_TSTRING; i++) {
     des_lua_call_engine(L, index, warn, (void *)lua_tostring(L, -1));
     lua_settop(L, warnings);

@@ -283,6 +283,6 @@ static des_status next_round(des_experiment *experiment) {
   return DES_OK;
 }
 
-static bool decides(const des_plan *plan) { return des_plan_objective(plan) != NULL; }
+static bool decides(const des_plan *plan) { return des_plan_objective(plan) && !plan->is_recalled; }
 
 const des_strategy des_decision_strategy = {.serves = decides, .next_round = next_round, .extends = true};

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "experiment/decision/recall.h"
 #include "random/stream.h"
 
 /* About a quarter of a minute of one core. A replication's fixed cost is that of some events too. */
@@ -28,7 +29,7 @@ des_status des_exploration_start(des_experiment *experiment) {
   experiment->exploration = des_allocate(experiment->allocator, 1, sizeof *experiment->exploration);
   if (!experiment->exploration) return DES_ERROR_MEMORY;
   experiment->exploration->experiment = experiment;
-  experiment->verdicts.size = 0;
+  if (experiment->plan.is_recalled) return des_recall_start(experiment);
   return equip(experiment->exploration);
 }
 

@@ -13,7 +13,7 @@
 
 typedef struct des_exploration {
   des_experiment *experiment;
-  des_goal goal;
+  des_criteria goal;
   uint64_t budget; /* 0 until it has been chosen */
   des_sim *dice;   /* only there to own the stream */
   des_stream *stream;

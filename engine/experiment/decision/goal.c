@@ -7,14 +7,14 @@
 #include "experiment/decision/target.h"
 #include "experiment/pattern.h"
 
-static des_status add_criterion(des_experiment *experiment, des_goal *goal, des_criterion criterion) {
+static des_status add_criterion(des_experiment *experiment, des_criteria *goal, des_criterion criterion) {
   if (!des_reserve(experiment->allocator, &goal->criteria, &goal->capacity, goal->count + 1, sizeof criterion))
     return DES_ERROR_MEMORY;
   goal->criteria[goal->count++] = criterion;
   return DES_OK;
 }
 
-static des_status add_target(des_experiment *experiment, des_goal *goal, const char *line) {
+static des_status add_target(des_experiment *experiment, des_criteria *goal, const char *line) {
   des_target_text text;
   des_read_target(line, &text);
   const des_unit *unit = experiment->plan.unit;
@@ -34,7 +34,7 @@ static des_status add_target(des_experiment *experiment, des_goal *goal, const c
   return DES_OK;
 }
 
-des_status des_goal_start(des_experiment *experiment, des_goal *goal) {
+des_status des_goal_start(des_experiment *experiment, des_criteria *goal) {
   const des_plan *plan = &experiment->plan;
   goal->objective = plan->sensitivity ? plan->sensitivity : des_plan_objective(plan);
   if (strchr(goal->objective, '*'))
@@ -72,14 +72,14 @@ static const char *use_of_objective(const des_plan *plan) {
 }
 
 des_status des_goal_check_names(des_experiment *experiment, const char *const *names, size_t count) {
-  const des_goal *goal = &experiment->exploration->goal;
+  const des_criteria *goal = &experiment->exploration->goal;
   DES_TRY(check_name(experiment, goal->objective, use_of_objective(&experiment->plan), names, count));
   for (size_t i = 0; i < goal->target_count; i++)
     DES_TRY(check_name(experiment, goal->targets[i].pattern, "to constrain", names, count));
   return DES_OK;
 }
 
-des_status des_goal_check_met(des_experiment *experiment, const des_goal *goal) {
+des_status des_goal_check_met(des_experiment *experiment, const des_criteria *goal) {
   if (!des_names_find(&goal->met, goal->objective))
     return des_experiment_refuse(experiment, "no scenario that was tried gave a result \"%s\" %s", goal->objective,
                                  use_of_objective(&experiment->plan));
@@ -93,13 +93,13 @@ des_status des_goal_check_met(des_experiment *experiment, const des_goal *goal) 
   return DES_OK;
 }
 
-bool des_goal_watches(const des_goal *goal, const char *name) {
+bool des_goal_watches(const des_criteria *goal, const char *name) {
   for (size_t i = 0; i < goal->target_count; i++)
     if (binds(goal->targets[i].pattern, name)) return true;
   return strcmp(name, goal->objective) == 0;
 }
 
-static des_status constrain(des_experiment *experiment, des_goal *goal, const des_target *target,
+static des_status constrain(des_experiment *experiment, des_criteria *goal, const des_target *target,
                             const des_column *column) {
   des_measure_kind kind = des_kind_of(column->traits);
   bool is_share = kind == DES_MEASURE_JOB_SHARE || kind == DES_MEASURE_TIME_SHARE;
@@ -111,7 +111,7 @@ static des_status constrain(des_experiment *experiment, des_goal *goal, const de
   return add_criterion(experiment, goal, (des_criterion){column->name, sign, sign * target->bound, target->tolerance});
 }
 
-des_status des_goal_meet(des_experiment *experiment, des_goal *goal, const des_findings *findings) {
+des_status des_goal_meet(des_experiment *experiment, des_criteria *goal, const des_findings *findings) {
   for (size_t i = 0; i < findings->column_count; i++) {
     const des_column *column = &findings->columns[i];
     if (!column->sample.count || des_names_find(&goal->met, column->name)) continue;
@@ -123,7 +123,7 @@ des_status des_goal_meet(des_experiment *experiment, des_goal *goal, const des_f
   return DES_OK;
 }
 
-void des_goal_free(des_goal *goal, const des_allocator *allocator) {
+void des_goal_free(des_criteria *goal, const des_allocator *allocator) {
   des_free(allocator, goal->targets);
   des_free(allocator, goal->criteria);
   des_names_free(allocator, &goal->met);

@@ -22,25 +22,25 @@ typedef struct des_criterion {
 
 enum { DES_OBJECTIVE = 0, DES_FIRST_CONSTRAINT };
 
-typedef struct des_goal {
+typedef struct des_criteria {
   const char *objective;
   des_target *targets;
   size_t target_count, target_capacity;
   des_criterion *criteria;
   size_t count, capacity;
   des_names met; /* the names that have been matched against the targets */
-} des_goal;
+} des_criteria;
 
 /* These leave a message in the experiment when they refuse. */
-des_status des_goal_start(des_experiment *experiment, des_goal *goal);
+des_status des_goal_start(des_experiment *experiment, des_criteria *goal);
 /* Against the results that exist after setup. */
 des_status des_goal_check_names(des_experiment *experiment, const char *const *names, size_t count);
 /* Once the goal has met a fair number of scenarios. */
-des_status des_goal_check_met(des_experiment *experiment, const des_goal *goal);
+des_status des_goal_check_met(des_experiment *experiment, const des_criteria *goal);
 
-bool des_goal_watches(const des_goal *goal, const char *name);
+bool des_goal_watches(const des_criteria *goal, const char *name);
 /* Adds criteria for a scenario's results. */
-des_status des_goal_meet(des_experiment *experiment, des_goal *goal, const des_findings *findings);
-void des_goal_free(des_goal *goal, const des_allocator *allocator);
+des_status des_goal_meet(des_experiment *experiment, des_criteria *goal, const des_findings *findings);
+void des_goal_free(des_criteria *goal, const des_allocator *allocator);
 
 #endif

@@ -88,7 +88,7 @@ static des_status next_round(des_experiment *experiment) {
   return add_rows(self, rows < most ? rows : most);
 }
 
-static bool is_asked_for(const des_plan *plan) { return plan->sensitivity != NULL; }
+static bool is_asked_for(const des_plan *plan) { return plan->sensitivity && !plan->is_recalled; }
 
 const des_strategy des_sensitivity_strategy = {.serves = is_asked_for, .next_round = next_round, .extends = true};
 
@@ -121,9 +121,9 @@ static size_t gather(const des_exploration *self, pair *values) {
 static double crossed(pair a, pair b) { return (a.of[0] * b.of[1] + a.of[1] * b.of[0]) / 2; }
 static pair less(pair a, pair b) { return (pair){{a.of[0] - b.of[0], a.of[1] - b.of[1]}}; }
 
-/* A row's part in the variance, were the mean 0. */
-static double variance_in(const pair *row) {
-  return (crossed(row[POINT_A], row[POINT_A]) + crossed(row[POINT_B], row[POINT_B])) / 2;
+/* A row's part in the variance, were the mean 0, by two of its points. */
+static double variance_in(const pair *row, size_t first, size_t second) {
+  return (crossed(row[first], row[first]) + crossed(row[second], row[second])) / 2;
 }
 
 static double effect_in(const pair *row, size_t input, bool is_total) {
@@ -131,19 +131,21 @@ static double effect_in(const pair *row, size_t input, bool is_total) {
   return is_total ? crossed(change, change) / 2 : crossed(row[POINT_B], change);
 }
 
-/* A ratio of two sums over the rows, with its interval by the delta method. */
+/* A ratio of two sums over the rows, with its interval by the delta method. The variance is taken from the two points
+ * that the effect multiplies, so that a chance extreme value is in both sums (Janon and others, 2014). */
 static des_interval index_of(const pair *values, size_t rows, size_t size, size_t input, bool is_total,
                              des_t_memo *memo) {
   double effect = 0, variance = 0;
+  size_t base = is_total ? POINT_A : POINT_B, blend = FIRST_BLEND + input;
   for (size_t row = 0; row < rows; row++) {
     effect += effect_in(values + row * size, input, is_total);
-    variance += variance_in(values + row * size);
+    variance += variance_in(values + row * size, base, blend);
   }
   if (!(variance > 0) || rows < 2) return (des_interval){NAN, NAN};
   des_sample residuals = {0};
   for (size_t row = 0; row < rows; row++)
     des_sample_add(&residuals, effect_in(values + row * size, input, is_total) -
-                                   effect / variance * variance_in(values + row * size));
+                                   effect / variance * variance_in(values + row * size, base, blend));
   return (des_interval){effect / variance,
                         des_t_for(memo, rows) * des_sample_error(&residuals) * (double)rows / variance};
 }
@@ -156,7 +158,8 @@ static void centre_and_measure(pair *values, size_t rows, size_t size, des_sensi
     values[i] = less(values[i], (pair){{means.mean, means.mean}});
     des_sample_add(&noise, (values[i].of[0] - values[i].of[1]) * (values[i].of[0] - values[i].of[1]) / 2);
   }
-  for (size_t row = 0; row < rows; row++) des_sample_add(&variances, variance_in(values + row * size));
+  for (size_t row = 0; row < rows; row++)
+    des_sample_add(&variances, variance_in(values + row * size, POINT_A, POINT_B));
   facts->sd = sqrt(fmax(0, variances.mean));
   facts->noise_sd = sqrt(noise.mean);
 }

@@ -1,6 +1,7 @@
 #include "experiment/decision/verdict.h"
 
 #include "experiment/decision/decide.h"
+#include "experiment/decision/recall.h"
 #include "experiment/interval.h"
 
 static void count_points(const des_exploration *self, des_verdict *verdict) {
@@ -40,13 +41,14 @@ static void judge_constraints(const des_exploration *self, size_t choice, des_ve
     des_result_interval found = {.mean = NAN};
     if (evidence.column) found = des_column_interval(plan, des_point_findings(self, shown), evidence.column, &memo);
     double excess = constraint->sign * found.mean - constraint->bound - 1e-12 * fabs(constraint->bound);
-    verdict->constraints[i] = (des_constraint_verdict){
-        constraint->name, constraint
-                                  ->sign<0, constraint->sign * constraint->bound, constraint->tolerance,
-                                         .binds = -excess <= fmax(constraint->tolerance, found.half_width),
-                                         .is_missed = !(excess <= 0), .is_refuted = excess>
-                                      constraint->tolerance +
-                              des_t_for(&strict, found.parts) * found.error};
+    double beyond_chance = constraint->tolerance + des_t_for(&strict, found.parts) * found.error;
+    des_constraint_verdict *judged = &verdict->constraints[i];
+    *judged = (des_constraint_verdict){.name = constraint->name, .tolerance = constraint->tolerance};
+    judged->is_floor = constraint->sign < 0;
+    judged->bound = constraint->sign * constraint->bound;
+    judged->binds = -excess <= fmax(constraint->tolerance, found.half_width);
+    judged->is_missed = !(excess <= 0);
+    judged->is_refuted = excess > beyond_chance;
   }
   double objective = des_evidence_of(self, choice, DES_OBJECTIVE).mean;
   for (size_t point = 0, count; point < des_point_count(self); point++) {
@@ -102,6 +104,7 @@ static des_status decide(des_exploration *self, des_verdict *verdict) {
   decision->is_fresh = decider->fresh != DES_NO_POINT && des_point_findings(self, decider->fresh)->replications > 1;
   decision->scenario = decision->is_fresh ? decider->fresh : choice;
   verdict->finalists = decider->selection.count;
+  verdict->contenders = decider->selection.alive;
   verdict->has_feasible = decider->stage >= DES_SELECTING && decider->selection.leader == choice;
   verdict->flaw = decider->fresh != DES_NO_POINT && des_point_findings(self, decider->fresh)->failure
                       ? DES_FAILED
@@ -116,6 +119,7 @@ static des_status decide(des_exploration *self, des_verdict *verdict) {
 }
 
 des_status des_reach_verdict(des_exploration *self, des_verdict *verdict) {
+  if (self->experiment->plan.is_recalled) return des_recall_verdict(self->experiment, verdict);
   count_points(self, verdict);
   if (self->decider) return decide(self, verdict);
   verdict->effects =
@@ -128,4 +132,8 @@ des_status des_reach_verdict(des_exploration *self, des_verdict *verdict) {
 void des_verdict_free(des_verdict *verdict, const des_allocator *allocator) {
   des_free(allocator, verdict->constraints);
   des_free(allocator, verdict->effects);
+}
+
+const char *des_decision_word(des_decision_status status) {
+  return status == DES_DECISION_FOUND ? "found" : status == DES_DECISION_INFEASIBLE ? "infeasible" : "undecided";
 }

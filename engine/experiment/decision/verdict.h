@@ -24,9 +24,9 @@ typedef struct des_runner_up {
 
 typedef struct des_verdict {
   des_decision decision;
-  size_t finalists;
-  bool has_feasible; /* the choice was shown to meet the constraints */
-  des_flaw flaw;     /* of the choice */
+  size_t finalists, contenders; /* at the start of the last selection, and at its end */
+  bool has_feasible;            /* the choice was shown to meet the constraints */
+  des_flaw flaw;                /* of the choice */
   size_t flawed[DES_FAILED + 1];
   const char *first_failure;
   des_constraint_verdict *constraints;
@@ -42,6 +42,9 @@ typedef struct des_verdict {
 /* Call it under the experiment's lock. Free the verdict either way. */
 des_status des_reach_verdict(des_exploration *self, des_verdict *verdict);
 void des_verdict_free(des_verdict *verdict, const des_allocator *allocator);
+
+/* "found", "undecided" or "infeasible". */
+const char *des_decision_word(des_decision_status status);
 
 /* NULL unless the plan explores. */
 const des_verdict *des_summary_verdict(const des_summary *summary);
