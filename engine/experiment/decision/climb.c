@@ -4,6 +4,7 @@
 
 #include "experiment/decision/proposals.h"
 #include "experiment/decision/selection.h"
+#include "experiment/decision/swaps.h"
 #include "random/stream.h"
 
 /* As a share of a real range. */
@@ -96,8 +97,9 @@ static uint64_t centre_share(const des_exploration *self) {
   return self->goal.count > 1 ? 1 + des_points_in_a_turn(self) / 4 : 1;
 }
 
-static uint64_t turn_cost(const des_exploration *self, uint64_t replications) {
-  return des_points_in_a_turn(self) * des_point_cost(self, replications) + centre_share(self) * replications;
+static uint64_t turn_cost(const des_exploration *self, bool is_polishing, uint64_t replications) {
+  size_t points = des_points_in_a_turn(self) - (is_polishing ? des_most_proposals(self) - 1 : 0);
+  return points * des_point_cost(self, replications) + centre_share(self) * replications;
 }
 
 static des_status probe(des_exploration *self, des_climb *climb) {
@@ -205,6 +207,7 @@ static void move(des_exploration *self, des_climb *climb) {
   }
   double blur = blur_of_levels(self, climb);
   bool has_gained = is_progress(self, climb, best), are_least = adapt_steps(self, climb, best, &blur);
+  climb->coarse_rest = des_is_coarse_move(self, climb, best) ? climb->is_swapping : climb->coarse_rest + 1;
   climb->idle_turns = has_gained ? 0 : climb->idle_turns + 1;
   climb->has_converged = climb->idle_turns >= 2 && are_least && blur < 0.25;
   if (!has_gained && blur > 0) climb->replications += (climb->replications * 3 + 4) / 5;
@@ -212,24 +215,59 @@ static void move(des_exploration *self, des_climb *climb) {
   climb->centre = best;
 }
 
+bool des_climb_polish(const des_exploration *self, des_climb *climb, size_t from, uint64_t limit) {
+  const double least_step = 0.01;
+  uint64_t replications = climb->replications;
+  while (des_spent(self) + turn_cost(self, true, replications + 1 + replications / 20) <= limit)
+    replications += 1 + replications / 20;
+  if (replications < 2 * climb->replications) return false;
+  climb->centre = climb->previous = from;
+  climb->replications = replications;
+  climb->has_converged = false;
+  climb->is_polishing = true;
+  climb->idle_turns = climb->free_turns = 0;
+  for (size_t i = 0; i < self->dimensions; i++)
+    if (!extent_of(self, i)) climb->strides[i].size = fmax(climb->strides[i].size, least_step);
+  return true;
+}
+
+static bool should_swap(const des_exploration *self, const des_climb *climb, uint64_t limit) {
+  const unsigned most_fruitless_turns = 3;
+  uint64_t cost = des_points_for_swaps(self, climb) * des_point_cost(self, climb->replications);
+  return cost > 0 && climb->coarse_rest > 0 && climb->coarse_rest <= most_fruitless_turns &&
+         !des_flaw_of(self, climb->centre) &&
+         des_spent(self) + cost + turn_cost(self, climb->is_polishing, climb->replications) <= limit;
+}
+
+/* The rounds between a turn's first and its move. */
+static des_status try_further(des_exploration *self, des_climb *climb) {
+  switch (climb->stage++) {
+  case DES_TO_PAIR: return climb->is_swapping && !climb->has_pairs ? des_try_pairs(self, climb) : DES_OK;
+  case DES_TO_SWAP: return climb->is_swapping ? des_try_swaps(self, climb) : DES_OK;
+  default: return des_try_proposals(self, climb);
+  }
+}
+
 des_status des_climb_round(des_exploration *self, des_climb *climb, uint64_t limit) {
   const unsigned most_idle_turns = 30;
   for (uint64_t spent = des_spent(self); des_spent(self) == spent;) {
-    if (climb->stage == DES_TO_PROPOSE) {
-      DES_TRY(des_try_proposals(self, climb));
-      climb->stage = DES_TO_MOVE;
+    if (climb->stage != DES_TO_PROBE && climb->stage != DES_TO_MOVE) {
+      DES_TRY(try_further(self, climb));
       continue;
     }
     if (climb->stage == DES_TO_MOVE) {
       uint64_t had = climb->replications;
       move(self, climb);
-      while (climb->replications > had && spent + turn_cost(self, climb->replications) > limit) climb->replications--;
+      while (climb->replications > had && spent + turn_cost(self, climb->is_polishing, climb->replications) > limit)
+        climb->replications--;
       climb->stage = DES_TO_PROBE;
     }
     climb->has_converged |= climb->idle_turns > most_idle_turns || ++climb->free_turns > most_idle_turns;
-    if (climb->has_converged || spent + turn_cost(self, climb->replications) > limit) return DES_OK;
+    if (climb->has_converged || spent + turn_cost(self, climb->is_polishing, climb->replications) > limit)
+      return DES_OK;
+    climb->is_swapping = should_swap(self, climb, limit);
     DES_TRY(probe(self, climb));
-    climb->stage = DES_TO_PROPOSE;
+    climb->stage = DES_TO_PAIR;
   }
   climb->free_turns = 0;
   return DES_OK;

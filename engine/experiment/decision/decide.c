@@ -25,7 +25,10 @@ static uint64_t reserve(const des_exploration *self) {
 
 /* Constraints near their bounds take most of a selection's replications, so with them the search gets less. */
 static uint64_t search_limit(const des_exploration *self) {
-  return (self->budget - reserve(self)) / 20 * (self->goal.count > 1 ? 11 : 15);
+  return (self->budget - reserve(self)) / 20 *
+         (self->goal.count > 1                              ? 13
+          : isinf(des_space_size(&self->experiment->space)) ? 18
+                                                            : 15);
 }
 
 static uint64_t least_budget(const des_exploration *self) {
@@ -179,6 +182,12 @@ static des_status choose_finalists(des_exploration *self, des_point_list *finali
   return start_selection(self, finalists);
 }
 
+/* A real value can always be placed better, so a budget that the user gave is used for that. */
+static bool will_polish(const des_exploration *self) {
+  return self->experiment->plan.budget && self->goal.count == 1 && isinf(des_space_size(&self->experiment->space)) &&
+         !self->decider->climb.is_polishing;
+}
+
 static des_status climb_on(des_exploration *self) {
   des_decider *decider = self->decider;
   uint64_t spent = des_spent(self), limit = decider->later_limit ? decider->later_limit : search_limit(self);
@@ -186,12 +195,17 @@ static des_status climb_on(des_exploration *self) {
   if (des_spent(self) > spent) return DES_OK;
   DES_TRY(des_point_list_add(self, &decider->summits, decider->climb.centre));
   /* Another hill may be higher. It is worth a look if what is left would pay for a climb like those so far. */
-  bool can_pay = spent + spent / decider->climbs < limit;
+  bool can_pay =
+      !decider->climb.is_polishing && spent + spent / decider->climbs < (will_polish(self) ? limit / 2 : limit);
   if (decider->climb.has_converged && can_pay && decider->climbs < MOST_CLIMBS &&
       decider->climbs < decider->design.count)
     return des_climb_start(self, &decider->climb, decider->design.points[decider->climbs++], SEARCH_REPLICATIONS);
   DES_TRY(des_rank_points(self, &decider->summits, 0));
   decider->climb.centre = decider->summits.points[0];
+  if (will_polish(self) && des_climb_polish(self, &decider->climb, decider->climb.centre, limit)) {
+    decider->summits.count = 0;
+    return DES_OK;
+  }
   des_point_list finalists = {0};
   des_status status = choose_finalists(self, &finalists);
   des_free(self->experiment->allocator, finalists.points);

@@ -42,9 +42,8 @@ static double change_at(const des_exploration *self, const des_climb *climb, siz
 }
 
 /* Fills `changes` for each criterion, and returns how far the neighbour lies; 0 if it is of no use. */
-static double read_neighbour(const des_exploration *self, const des_climb *climb, size_t dimension, size_t which,
+static double read_neighbour(const des_exploration *self, const des_climb *climb, size_t dimension, size_t neighbour,
                              size_t criteria, double *changes) {
-  size_t neighbour = climb->strides[dimension].neighbours[which];
   for (size_t i = 0; i < criteria; i++)
     if (!isfinite(changes[i] = change_at(self, climb, neighbour, i))) return 0;
   return des_point_at(self, neighbour)[dimension] - des_point_at(self, climb->centre)[dimension];
@@ -67,8 +66,9 @@ static void add_ordered(const des_exploration *self, const des_climb *climb, des
   static const double shares[] = {1, 0.75, 0.5, 0.25, 0.1, 2};
   double *below = model->scratch, *above = below + model->criteria,
          centre = des_point_at(self, climb->centre)[dimension];
-  const double offsets[2] = {read_neighbour(self, climb, dimension, 0, model->criteria, below),
-                             read_neighbour(self, climb, dimension, 1, model->criteria, above)};
+  const double offsets[2] = {
+      read_neighbour(self, climb, dimension, climb->strides[dimension].neighbours[0], model->criteria, below),
+      read_neighbour(self, climb, dimension, climb->strides[dimension].neighbours[1], model->criteria, above)};
   size_t extent = des_space_extent(&self->experiment->space, dimension);
   for (size_t side = 0; side < 2; side++) {
     double last = 0;
@@ -90,14 +90,27 @@ static void add_ordered(const des_exploration *self, const des_climb *climb, des
   *des_surrogate_add_option(model, dimension, centre + bottom, 0) = -bend * bottom * bottom;
 }
 
+/* An option that goes just to a point that was tried; false if it is of no use. */
+static bool add_point(const des_exploration *self, const des_climb *climb, des_surrogate *model, size_t dimension,
+                      size_t point) {
+  if (read_neighbour(self, climb, dimension, point, model->criteria, model->scratch) == 0) return false;
+  double *changes = des_surrogate_add_option(model, dimension, des_point_at(self, point)[dimension], 1);
+  for (size_t c = 0; c < model->criteria; c++) changes[c] = model->scratch[c];
+  return true;
+}
+
 static void add_choices(const des_exploration *self, const des_climb *climb, des_surrogate *model, size_t dimension) {
-  for (size_t i = 0; i < DES_MOST_NEIGHBOURS; i++) {
-    double offset = read_neighbour(self, climb, dimension, i, model->criteria, model->scratch);
-    if (offset == 0) continue;
-    double *changes =
-        des_surrogate_add_option(model, dimension, des_point_at(self, climb->centre)[dimension] + offset, 1);
-    for (size_t c = 0; c < model->criteria; c++) changes[c] = model->scratch[c];
-  }
+  for (size_t i = 0; i < DES_MOST_NEIGHBOURS; i++)
+    add_point(self, climb, model, dimension, climb->strides[dimension].neighbours[i]);
+}
+
+static void add_swaps(const des_exploration *self, const des_climb *climb, des_surrogate *model, size_t dimension) {
+  const des_stride *stride = &climb->strides[dimension];
+  model->option_counts[stride->partner] = 1;
+  for (size_t i = 0; i < DES_SWAPS; i++)
+    if (add_point(self, climb, model, dimension, stride->swaps[i]))
+      des_surrogate_add_companion(model, dimension, stride->partner,
+                                  des_point_at(self, stride->swaps[i])[stride->partner]);
 }
 
 static void fit(const des_exploration *self, const des_climb *climb, des_surrogate *model) {
@@ -111,6 +124,8 @@ static void fit(const des_exploration *self, const des_climb *climb, des_surroga
     des_surrogate_add_option(model, i, des_point_at(self, climb->centre)[i], 0);
     (climb->strides[i].is_ordered ? add_ordered : add_choices)(self, climb, model, i);
   }
+  for (size_t i = 0; climb->is_swapping && i < self->dimensions; i++)
+    if (climb->strides[i].partner) add_swaps(self, climb, model, i);
 }
 
 static des_status try_surrogate(des_exploration *self, des_climb *climb, des_surrogate *model) {
@@ -118,7 +133,7 @@ static des_status try_surrogate(des_exploration *self, des_climb *climb, des_sur
   DES_TRY(des_surrogate_start(model, self->experiment->allocator, self->dimensions,
                               des_flaw_of(self, climb->centre) ? 1 : self->goal.count));
   fit(self, climb, model);
-  for (size_t i = 0; i < proposal_count(self); i++) {
+  for (size_t i = 0; i < (climb->is_polishing ? 1 : proposal_count(self)); i++) {
     des_surrogate_propose(model, self->goal.criteria, proposals[i], climb->coordinates);
     DES_TRY(des_climb_try(self, climb, &point));
   }
@@ -152,5 +167,5 @@ des_status des_try_proposals(des_exploration *self, des_climb *climb) {
   des_surrogate model;
   des_status status = try_surrogate(self, climb, &model);
   des_surrogate_free(&model, self->experiment->allocator);
-  return status == DES_OK && has_diagonals(self) ? try_diagonals(self, climb) : status;
+  return status == DES_OK && has_diagonals(self) && !climb->is_polishing ? try_diagonals(self, climb) : status;
 }

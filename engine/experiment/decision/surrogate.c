@@ -12,11 +12,13 @@ des_status des_surrogate_start(des_surrogate *model, const des_allocator *alloca
                                size_t criteria) {
   size_t options = dimensions * DES_MOST_OPTIONS;
   *model = (des_surrogate){.dimensions = dimensions, .criteria = criteria};
-  model->option_counts = des_allocate(allocator, 3 * dimensions, sizeof(size_t));
-  model->coordinates = des_allocate(allocator, options * (2 + 2 * criteria) + 4 * criteria, sizeof(double));
+  model->option_counts = des_allocate(allocator, 4 * dimensions, sizeof(size_t));
+  model->coordinates = des_allocate(allocator, options * (3 + 2 * criteria) + 4 * criteria, sizeof(double));
   if (!model->option_counts || !model->coordinates) return DES_ERROR_MEMORY;
   model->reaches = model->coordinates + options;
-  model->changes = model->reaches + options;
+  model->partners = model->option_counts + 3 * dimensions;
+  model->companions = model->reaches + options;
+  model->changes = model->companions + options;
   model->levels = model->changes + options * criteria;
   model->errors = model->levels + criteria;
   model->scratch = model->errors + criteria;
@@ -33,7 +35,13 @@ double *des_surrogate_add_option(des_surrogate *model, size_t dimension, double 
   size_t at = dimension * DES_MOST_OPTIONS + model->option_counts[dimension]++;
   model->coordinates[at] = coordinate;
   model->reaches[at] = reach;
+  model->companions[at] = NAN;
   return model->changes + at * model->criteria;
+}
+
+void des_surrogate_add_companion(des_surrogate *model, size_t dimension, size_t partner, double coordinate) {
+  model->partners[dimension] = partner;
+  model->companions[dimension * DES_MOST_OPTIONS + model->option_counts[dimension] - 1] = coordinate;
 }
 
 typedef struct solver {
@@ -152,4 +160,8 @@ void des_surrogate_propose(const des_surrogate *model, const des_criterion *crit
   s.chosen += model->dimensions;
   if (model->criteria > 1 && des_stands_before(solve(&s, how, false), from_cheapest)) best = s.chosen;
   for (size_t i = 0; i < model->dimensions; i++) coordinates[i] = model->coordinates[i * DES_MOST_OPTIONS + best[i]];
+  for (size_t i = 0; i < model->dimensions; i++) {
+    double companion = model->companions[i * DES_MOST_OPTIONS + best[i]];
+    if (!isnan(companion)) coordinates[model->partners[i]] = companion;
+  }
 }

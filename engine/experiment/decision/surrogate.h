@@ -5,13 +5,15 @@
 
 #include "experiment/decision/goal.h"
 
-enum { DES_MOST_OPTIONS = 13 };
+enum { DES_MOST_OPTIONS = 21 };
 
 typedef struct des_surrogate {
   size_t dimensions, criteria;
   size_t *option_counts; /* by dimension; option 0 is to stay */
   double *coordinates;   /* by dimension and option */
   double *reaches;       /* likewise: how far that goes, in steps */
+  double *companions;    /* likewise: the coordinate that the dimension's partner takes with it; NaN if it stays */
+  size_t *partners;      /* by dimension */
   double *changes;       /* by dimension, option and criterion */
   double *levels;        /* by criterion, at the centre */
   double *errors;        /* of those */
@@ -23,6 +25,8 @@ des_status des_surrogate_start(des_surrogate *model, const des_allocator *alloca
 void des_surrogate_free(des_surrogate *model, const des_allocator *allocator);
 /* Returns the option's changes, which are zero, to be filled in. */
 double *des_surrogate_add_option(des_surrogate *model, size_t dimension, double coordinate, double reach);
+/* Lets the dimension's latest option move another dimension too, which must have no options but to stay. */
+void des_surrogate_add_companion(des_surrogate *model, size_t dimension, size_t partner, double coordinate);
 
 typedef struct des_proposal {
   double reach;   /* no dimension goes farther */
