@@ -12,16 +12,9 @@ return des.model {
     local gap = sim:stream("arrivals"):exponential { rate = p.arrival_rate }
     local service = sim:stream("service"):exponential { mean = p.mean_service }
     local patience = sim:stream("patience"):exponential { mean = p.mean_patience }
-    local tellers = sim:resource("tellers", { capacity = p.tellers })
-    local reneged = sim:tally("reneged") -- 1 for each who leaves and 0 for each who is served, so its mean is a share
-    local visit = sim:tally("visit", { quantiles = { 0.95 } })
+    local tellers = sim:resource("tellers", { capacity = p.tellers, quantiles = { 0.95 }, within = { 5 } })
 
-    local function customer()
-      local arrived = sim:now()
-      local served = tellers:use(service, { timeout = patience })
-      reneged:add(served and 0 or 1)
-      if served then visit:add(sim:now() - arrived) end
-    end
+    local function customer() tellers:use(service, { timeout = patience }) end
 
     sim:arrivals { every = gap, spawn = customer }
   end,
@@ -32,14 +25,16 @@ return des.model {
       service_rate = 1 / p.mean_service,
       mean_patience = p.mean_patience,
       servers = p.tellers,
+      within = { 5 },
     }
     return {
       ["tellers.utilization"] = exact.utilization,
       ["tellers.wait"] = exact.wait,
       ["tellers.length"] = exact.length,
       ["tellers.throughput"] = exact.throughput,
-      ["reneged.mean"] = exact.abandon_probability,
-      ["visit.mean"] = exact.residence,
+      ["tellers.abandon_probability"] = exact.abandon_probability,
+      ["tellers.wait_within_5"] = exact.wait_within_5,
+      ["tellers.residence"] = exact.residence,
     }
   end,
 }

@@ -32,8 +32,7 @@ return des.model {
     end)
 
     sim:arrivals { every = gap, call = "request" }
-    -- With no request finished this is 0 / 0, which counts as no observation.
-    sim:result("timeout_fraction", function() return timeouts:count() / (timeouts:count() + latency:count()) end)
+    sim:ratio("timeout_fraction", function() return timeouts:count(), timeouts:count() + latency:count() end)
   end,
 
   theory = function(p)

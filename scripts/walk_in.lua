@@ -26,7 +26,8 @@ return des.model {
       on_duty = { counts = hours:column("nurses"), period = HOUR, cycle = false }
     end
 
-    local nurses = sim:resource("nurses", { capacity = on_duty })
+    sim:periods { length = HOUR, count = #rates }
+    local nurses = sim:resource("nurses", { capacity = on_duty, by_period = { "wait" } })
     local visit = sim:stream("visits"):lognormal { mean = p.mean_visit, sd = p.sd_visit }
     local stay = sim:tally("stay", { quantiles = { 0.95 } })
 

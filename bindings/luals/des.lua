@@ -177,11 +177,16 @@ function Source:stop() end
 
 -- Queues and statistics -----------------------------------------------------------------------------------------------
 
+---Reports these measures for each of `sim:periods` too, as `wait[1]`; true is all but `occupancy`.
+---@alias des.ByPeriod boolean|string[]
+
 ---@class (exact) des.QueueOptions
 ---@field discipline? "fifo"|"lifo"|"priority"|fun(a: any, b: any): boolean A function is true if `a` goes first.
 ---@field capacity? integer The most items.
+---@field occupancy? integer Reports the share of time with 0, 1, ... this many or more.
+---@field by_period? des.ByPeriod
 
----Makes a queue. It reports `length`, `max_length` and `wait`; `#queue` is its length.
+---Makes a queue. It reports `length`, `max_length`, `wait` and `refused`; `#queue` is its length.
 ---@param name? string
 ---@param options? des.QueueOptions
 ---@return des.Queue
@@ -245,6 +250,8 @@ function Queue:put(item, options) end
 ---@class (exact) des.TallyOptions
 ---@field quantiles? number[] 0.95 is reported as `p95`.
 ---@field histogram? boolean|des.HistogramOptions With true, the bins are chosen for you.
+---@field within? (number|string)[] 20 reports the share that is at most 20, as `within_20`.
+---@field by_period? des.ByPeriod
 
 ---Makes a tally of observations. It reports `count`, `mean`, `sd`, `min` and `max`.
 ---@param name? string
@@ -297,11 +304,16 @@ function Tally:quantile(q) end
 ---@return { [integer]: { from: number, to: number, count: integer }, underflow: integer, overflow: integer }
 function Tally:histogram() end
 
+---@class (exact) des.LevelOptions
+---@field occupancy? integer Reports the share of time with 0, 1, ... this many or more.
+---@field by_period? des.ByPeriod
+
 ---Makes a value that changes in steps. It reports `mean` and `max`.
 ---@param name? string
----@param initial? number 0 by default.
+---@param initial? number|des.LevelOptions 0 by default; the options may take its place.
+---@param options? des.LevelOptions
 ---@return des.Level
-function Simulation:level(name, initial) end
+function Simulation:level(name, initial, options) end
 
 ---@class des.Level
 local Level = {}
@@ -328,8 +340,9 @@ function Level:max() end
 
 ---Makes a counter. It reports `count` and `rate`.
 ---@param name? string
+---@param options? { by_period?: des.ByPeriod }
 ---@return des.Counter
-function Simulation:counter(name) end
+function Simulation:counter(name, options) end
 
 ---@class des.Counter
 local Counter = {}
@@ -348,7 +361,7 @@ function Counter:rate() end
 
 ---Adds a result of your own, computed at the end.
 ---@param name? string
----@param fn fun(): number?
+---@param fn fun(): number|number[]|nil A list gives `name[1]`, `name[2]` and so on.
 function Simulation:result(name, fn) end
 
 ---Adds a result of your own that is pooled: the numerators of all replications over their denominators.
@@ -609,16 +622,20 @@ function Process:alive() end
 ---Give `period` or `durations`.
 ---@class (exact) des.Shifts
 ---@field counts integer[] Units or servers in each shift.
----@field period? number The length of every shift.
----@field durations? number[] The length of each.
+---@field period? number|string The length of every shift.
+---@field durations? (number|string)[] The length of each.
 ---@field cycle? boolean With false, the last count stays.
 
 ---@class (exact) des.ResourceOptions
 ---@field capacity? number|des.Shifts 1 by default; may be `math.huge`.
 ---@field queue_limit? integer Waiting places.
 ---@field preempt? "resume"|"restart"|false Whether a better request evicts holders.
+---@field quantiles? number[] Of wait and residence.
+---@field within? (number|string)[] 20 reports `wait_within_20`, `service_level_20` and `residence_within_20`.
+---@field occupancy? integer Reports the share of time with 0, 1, ... this many or more present.
+---@field by_period? des.ByPeriod
 
----Makes a resource. It reports `utilization`, `wait`, `length` and `throughput`.
+---Makes a resource. It reports `utilization`, `wait`, `length`, `throughput`, losses and shares of arrivals.
 ---@param name? string
 ---@param options? des.ResourceOptions
 ---@return des.Resource
@@ -670,6 +687,7 @@ function Grant:release() end
 ---@class (exact) des.ContainerOptions
 ---@field capacity? number No limit by default.
 ---@field level? number 0 by default.
+---@field by_period? des.ByPeriod
 
 ---Makes a store of an amount, such as fuel. It reports `level`.
 ---@param name? string
@@ -750,6 +768,9 @@ function Signal:fire(value) end
 ---@field balk? des.Balk|table<string, des.Balk> A job does not join behind this many, or if the function says so.
 ---@field breakdowns? { up: des.Rule, down: des.Rule } The station works for `up`, stops for `down`, and so on.
 ---@field quantiles? number[] Of wait and residence.
+---@field within? (number|string)[] 20 reports `wait_within_20`, `service_level_20` and `residence_within_20`.
+---@field occupancy? integer Reports the share of time with 0, 1, ... this many or more present.
+---@field by_period? des.ByPeriod
 
 ---Makes servers with a line before them, run wholly in C.
 ---@param name? string
@@ -760,6 +781,8 @@ function Simulation:station(name, options) end
 ---@class (exact) des.NetworkOptions
 ---@field on_leave? des.OnLeave Hears of every job that leaves.
 ---@field quantiles? number[] Of the time from end to end.
+---@field within? (number|string)[] 240 reports `network.residence_within_240`.
+---@field by_period? des.ByPeriod
 
 ---Sets what concerns all stations together.
 ---@param options des.NetworkOptions
@@ -832,6 +855,7 @@ local theory = {}
 ---@field wait_probability number
 ---@field loss_probability? number
 ---@field abandon_probability? number
+---@field time_in_line? number
 ---@field up_fraction? number
 
 ---@class (exact) des.MmcOptions
@@ -839,6 +863,8 @@ local theory = {}
 ---@field service_rate number Of one server.
 ---@field servers? number 1 by default.
 ---@field queue_limit? integer Waiting places.
+---@field within? number[] 20 adds `wait_within_20` and the like.
+---@field occupancy? integer Adds `occupancy[0]` and so on, up to this many or more.
 
 ---M/M/c, or M/M/c/K with a queue limit.
 ---@param options des.MmcOptions

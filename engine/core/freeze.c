@@ -6,6 +6,7 @@
 
 typedef struct frozen_measure {
   double value, total, weight;
+  bool is_first; /* of its object's */
   char name[];
 } frozen_measure;
 
@@ -24,6 +25,7 @@ static des_status keep(const des_measure *measure, void *context) {
   size_t size = strlen(measure->name) + 1;
   frozen_measure *kept = des_allocate(allocator, 1, sizeof *kept + size);
   if (kept && des_names_add(allocator, object->frozen, memcpy(kept->name, measure->name, size), kept)) {
+    kept->is_first = object->frozen->count == 1;
     kept->value = measure->value;
     kept->total = measure->total;
     kept->weight = measure->weight;
@@ -58,8 +60,10 @@ void des_apply_freeze(const des_object *object, const char *name, des_measure *m
 double des_mean_over_time(const des_object *object, double total) {
   if (!object->sim->drain.has_begun) return des_observed_time(object) > 0 ? total / des_observed_time(object) : NAN;
   const des_names *frozen = frozen_of(object);
-  for (size_t i = 0; frozen && i < frozen->capacity; i++)
-    if (frozen->entries[i].value) return ((const frozen_measure *)frozen->entries[i].value)->value;
+  for (size_t i = 0; frozen && i < frozen->capacity; i++) {
+    const frozen_measure *kept = frozen->entries[i].value;
+    if (kept && kept->is_first) return kept->value;
+  }
   return NAN;
 }
 

@@ -10,7 +10,7 @@ des_status des_freeze(des_sim *sim);
 /* If such a measure is frozen, gives it the value that it had. `name` is the measure's whole name. */
 void des_apply_freeze(const des_object *object, const char *name, des_measure *measure);
 
-/* For a call that reads the average over time or the rate of an object that has only one. */
+/* For a call that reads the first average over time, or rate, that an object reports. */
 double des_mean_over_time(const des_object *object, double total);
 
 void des_forget_frozen(des_object *object);

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "core/extras.h"
 #include "core/freeze.h"
 #include "core/sim.h"
 
@@ -26,7 +27,7 @@ des_status des_object_new(des_sim *sim, const des_object_kind *kind, const char 
       des_free(&sim->allocator, object);
       return des_fail_memory(sim);
     }
-    if (strchr(name, '.')) sim->has_dotted_names = true;
+    if (strpbrk(name, ".[")) sim->has_dotted_names = true;
   }
   *(sim->last_object ? &sim->last_object->next : &sim->first_object) = object;
   sim->last_object = object;
@@ -37,6 +38,7 @@ des_status des_object_new(des_sim *sim, const des_object_kind *kind, const char 
 void des_object_free(des_object *object) {
   des_sim *sim = object->sim;
   if (object->kind->destroy) object->kind->destroy(object);
+  des_extras_free(object);
   if (object->frozen) des_forget_frozen(object);
   *(object->previous ? &object->previous->next : &sim->first_object) = object->next;
   *(object->next ? &object->next->previous : &sim->last_object) = object->previous;

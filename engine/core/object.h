@@ -17,6 +17,9 @@ typedef struct des_object_kind {
   bool (*in_use)(const des_object *object);
   /* Frees what the object holds, but not the object. Other objects may be gone already. */
   void (*destroy)(des_object *object);
+  /* Makes room for what its extras now ask, before it has observed anything. What is half made must be harmless. */
+  des_status (*equip)(des_object *object);
+  unsigned takes; /* which extras: see core/extras.h */
 } des_object_kind;
 
 /* The first member of each such struct. */
@@ -24,7 +27,8 @@ struct des_object {
   const des_object_kind *kind;
   des_sim *sim;
   char *name;
-  double observed_since; /* its making, or the latest reset */
+  double observed_since;     /* its making, or the latest reset */
+  struct des_extras *extras; /* may be NULL */
   des_object *previous, *next;
   size_t pins;              /* requests that point at it */
   struct des_names *frozen; /* see freeze.h */

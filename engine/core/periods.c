@@ -1,24 +1,46 @@
 #include "core/periods.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "core/sim.h"
 #include "core/text.h"
 
-double des_stretch_at(const des_periods *periods, double time) {
-  return floor(time / periods->length * (1 + 4 * DBL_EPSILON));
+double des_same_period_until(const des_periods *periods, double time) {
+  uint64_t stretch = des_stretch_at(periods, time);
+  if (!periods->cycle && stretch >= periods->count) return INFINITY;
+  return (double)(stretch + 1) * periods->length * (1 - 2 * DES_PERIOD_ROUNDING);
 }
 
-size_t des_period_of_stretch(const des_periods *periods, double stretch) {
-  assert(periods->count > 0 && stretch >= 0);
-  if (stretch < (double)periods->count) return (size_t)stretch;
-  if (!periods->cycle) return periods->count;
-  return stretch < 0x1p63 ? (size_t)((uint64_t)stretch % periods->count) : 0;
+/* How many of the stretches before `end` are in the period. */
+static uint64_t stretches_before(const des_periods *periods, size_t period, uint64_t end) {
+  if (end <= period) return 0;
+  return periods->cycle ? (end - period - 1) / periods->count + 1 : 1;
 }
 
-size_t des_period_at(const des_periods *periods, double time) {
-  return des_period_of_stretch(periods, des_stretch_at(periods, time));
+double des_time_in_period(const des_periods *periods, size_t period, double from, double to) {
+  uint64_t first = des_stretch_at(periods, from), last = des_stretch_at(periods, to);
+  bool has_first = des_period_of_stretch(periods, first) == period;
+  if (first == last) return has_first ? to - from : 0;
+  double head = (double)(first + 1) * periods->length - from, tail = to - (double)last * periods->length;
+  bool has_last = des_period_of_stretch(periods, last) == period && tail > to * DES_PERIOD_ROUNDING;
+  uint64_t whole = stretches_before(periods, period, last) - stretches_before(periods, period, first + 1);
+  return (has_first ? head : 0) + (double)whole * periods->length + (has_last ? tail : 0);
+}
+
+des_period_walk des_walk_periods(const des_periods *periods, double from, double to) {
+  uint64_t first = des_stretch_at(periods, from), end = des_stretch_at(periods, to) + 1;
+  uint64_t limit = (periods->cycle ? first : 0) + periods->count;
+  return (des_period_walk){
+      .periods = periods, .from = from, .to = to, .stretch = first, .end = end < limit ? end : limit};
+}
+
+bool des_next_period(des_period_walk *walk) {
+  while (walk->stretch < walk->end) {
+    walk->period = des_period_of_stretch(walk->periods, walk->stretch++);
+    walk->time = des_time_in_period(walk->periods, walk->period, walk->from, walk->to);
+    if (walk->time > 0) return true;
+  }
+  return false;
 }
 
 des_status des_set_periods(des_sim *sim, double length, size_t count, bool cycle) {

@@ -65,9 +65,26 @@ des_status des_own_measures(des_sim *sim, des_measure_visitor visit, void *conte
 des_status des_object_measures(const des_object *object, des_measure_visitor visit, void *context);
 /* Visits a named object's series instead: the values that it has at each moment. Calls no code of the model's. */
 des_status des_object_series(const des_object *object, des_measure_visitor visit, void *context);
+/* Visits the measures that an object has for a period, by their bare names and with no meaningful values: those that it
+ * was asked for, or with `all` every one that may be asked for. The object need not be equipped yet. */
+des_status des_object_outline(const des_object *object, bool all, des_measure_visitor visit, void *context);
+
+/* What an object's `report` is about: the whole run, or one period, from 0. */
+#define DES_WHOLE_RUN SIZE_MAX
+const des_object *des_reported_object(const des_report *report);
+size_t des_reported_period(const des_report *report);
+/* How much of that the object has observed, and how much of it has passed since a moment. */
+double des_reported_time(const des_report *report);
+double des_reported_time_since(const des_report *report, double since);
+
+/* Whether to include measures that only some declarations bring, so that asking for them by period is no mistake. */
+bool des_report_outlines_all(const des_report *report);
+
+enum { DES_MEASURE_NAME_SIZE = 64 }; /* without its object, group and period */
 
 /* For an object's `report`. A failure is kept in `report` and silences the calls that follow. */
 bool des_report_wants_values(const des_report *report);
+bool des_report_wants(const des_report *report, const char *measure); /* its value */
 void des_report_value(des_report *report, const char *measure, des_traits traits, double value);
 void des_report_average(des_report *report, const char *measure, des_traits traits, double total, double weight);
 
@@ -77,6 +94,17 @@ void des_report_duration(des_report *report, const char *measure, double total, 
                          des_unfinished unfinished);
 void des_report_quantile(des_report *report, const char *measure, des_traits flags, const struct des_sketch *sketch,
                          double level, double value);
+/* The share that was within the object's limit of that index. The name is the prefix and the limit's label. */
+void des_report_within(des_report *report, const char *prefix, size_t limit, uint64_t part, uint64_t all);
+
+/* For the model's own results: one that a NULL `name` calls after its object, and "object[index]", from 1. */
+des_measure des_weighted(des_traits traits, double total, double weight);
+void des_report_measure(des_report *report, const char *name, des_measure measure);
+void des_report_element(des_report *report, size_t index, des_measure measure);
+void des_report_failure(des_report *report, des_status status);
+/* For a binding, which learns only from calling a function whether it gives a list: makes it a plain result. */
+void des_list_give_number(des_list *list, double value);
+
 /* A NULL `measure` gives the series the object's own name. */
 void des_report_series(des_report *report, const char *measure, const struct des_gauge *gauge,
                        const struct des_gauge *more);

@@ -39,6 +39,7 @@ struct des_sim {
   uint64_t seed, replication;
   const struct des_unit *unit; /* of time; NULL if it has none */
   des_periods periods;
+  size_t indexed_results; /* that objects were asked for so far */
 
   des_object *first_object, *last_object;
   des_names object_names, stream_names, callback_names;

@@ -6,32 +6,58 @@
 #include "queueing/quantity.h"
 #include "queueing/rota.h"
 
+void des_capacity_set_overtime(des_capacity *capacity, double now, double busy) {
+  double excess = busy > capacity->count ? busy - capacity->count : 0;
+  if (excess == 0 && capacity->overtime.value == 0) return;
+  des_gauge_set(&capacity->overtime, now, excess);
+  des_gauge_set(&capacity->past_shift, now, excess > capacity->broken ? excess - capacity->broken : 0);
+}
+
 void des_capacity_set(des_capacity *capacity, double now, double count, double busy) {
   capacity->count = count;
   des_gauge_set(&capacity->finite_count, now, isinf(count) ? 0 : count);
   des_gauge_set(&capacity->unlimited, now, isinf(count) ? 1 : 0);
-  des_gauge_set(&capacity->overtime, now, fmax(0, busy - count));
+  des_capacity_set_overtime(capacity, now, busy);
 }
+
+#define GAUGES_OF(capacity)                                                                                            \
+  { &(capacity)->finite_count, &(capacity)->unlimited, &(capacity)->overtime, &(capacity)->past_shift }
 
 void des_capacity_reset(des_capacity *capacity, double now) {
-  des_gauge_reset(&capacity->finite_count, now);
-  des_gauge_reset(&capacity->unlimited, now);
-  des_gauge_reset(&capacity->overtime, now);
+  des_gauge *gauges[] = GAUGES_OF(capacity);
+  for (size_t i = 0; i < DES_COUNT(gauges); i++) des_gauge_reset(gauges[i], now);
 }
 
-void des_capacity_free(des_sim *sim, des_capacity *capacity) { des_free(&sim->allocator, capacity->rota); }
+des_status des_capacity_equip(des_capacity *capacity, const des_object *owner) {
+  des_gauge *gauges[] = GAUGES_OF(capacity);
+  for (size_t i = 0; i < DES_COUNT(gauges); i++) DES_TRY(des_gauge_equip(gauges[i], owner));
+  return DES_OK;
+}
 
-void des_report_share(des_report *report, const char *measure, des_traits flags, const des_object *owner,
-                      const des_capacity *capacity, const des_gauge *gauge) {
-  double now = owner->sim->now;
-  if (des_gauge_area(&capacity->unlimited, now) > 0) {
-    des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, 0, des_observed_time(owner));
+void des_capacity_free(des_capacity *capacity, const des_object *owner) {
+  des_gauge *gauges[] = GAUGES_OF(capacity);
+  for (size_t i = 0; i < DES_COUNT(gauges); i++) des_gauge_free(gauges[i], owner);
+  des_free(&owner->sim->allocator, capacity->rota);
+}
+
+void des_report_share(des_report *report, const char *measure, des_traits flags, const des_capacity *capacity,
+                      const des_gauge *gauge) {
+  if (des_reported_area(report, &capacity->unlimited) > 0) {
+    des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, 0, des_reported_time(report));
     return;
   }
-  double available = des_gauge_area(&capacity->finite_count, now) + des_gauge_area(&capacity->overtime, now);
+  double available =
+      des_reported_area(report, &capacity->finite_count) + des_reported_area(report, &capacity->overtime);
   /* The two integrals round differently, and a share may not pass 1. */
-  des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, fmin(des_gauge_area(gauge, now), available),
+  des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, fmin(des_reported_area(report, gauge), available),
                      available);
+}
+
+void des_report_overtime(des_report *report, const des_capacity *capacity, bool can_happen) {
+  if (!(capacity->rota || des_report_outlines_all(report)) || !des_report_wants(report, "overtime")) return;
+  double time = des_reported_area(report, &capacity->past_shift);
+  des_report_value(report, "overtime",
+                   DES_MEASURE_COUNT | DES_IS_TIME | (can_happen || time > 0 ? 0 : DES_CANNOT_HAPPEN), time);
 }
 
 void des_report_shifts(des_report *report, const char *measure, const des_capacity *capacity) {
@@ -111,7 +137,7 @@ des_status des_capacity_set_shifts(des_capacity *capacity, des_object *owner, co
     rota->least = i ? fmin(rota->least, shifts->counts[i]) : shifts->counts[i];
   }
   if (capacity->rota) des_event_drop(sim, &capacity->rota->event);
-  des_capacity_free(sim, capacity);
+  des_free(&sim->allocator, capacity->rota);
   capacity->rota = rota;
   des_capacity_vary(capacity, owner, calls);
   sim->pattern_length = fmax(sim->pattern_length, rota->once ? INFINITY : des_cycle_length(rota));

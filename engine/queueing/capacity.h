@@ -25,6 +25,8 @@ struct des_capacity {
   double count;
   /* The integral of max(count, busy) is kept as count plus overtime, so that the common case updates nothing. */
   des_gauge overtime, finite_count, unlimited;
+  double broken;         /* on shift, but not in `count` */
+  des_gauge past_shift;  /* the overtime that breakdowns do not explain */
   struct des_rota *rota; /* NULL without shifts */
 
   /* Set by des_capacity_vary. */
@@ -36,23 +38,23 @@ struct des_capacity {
 
 void des_capacity_set(des_capacity *capacity, double now, double count, double busy);
 
+void des_capacity_set_overtime(des_capacity *capacity, double now, double busy);
+
 /* After `busy` has fallen. */
 DES_INLINE void des_capacity_freed(des_capacity *capacity, double now, double busy) {
-  if (DES_UNLIKELY(capacity->overtime.value > 0))
-    des_gauge_set(&capacity->overtime, now, busy > capacity->count ? busy - capacity->count : 0);
+  if (DES_UNLIKELY(capacity->overtime.value > 0)) des_capacity_set_overtime(capacity, now, busy);
 }
 
 void des_capacity_reset(des_capacity *capacity, double now);
-void des_capacity_free(des_sim *sim, des_capacity *capacity);
-
-static inline void des_unfinished_add(des_unfinished *unfinished, double time) {
-  unfinished->count++;
-  unfinished->time += time;
-}
+des_status des_capacity_equip(des_capacity *capacity, const des_object *owner);
+void des_capacity_free(des_capacity *capacity, const des_object *owner);
 
 /* Reports the gauge's share of the capacity; 0 if that was ever without limit. */
-void des_report_share(des_report *report, const char *measure, des_traits flags, const des_object *owner,
-                      const des_capacity *capacity, const des_gauge *gauge);
+void des_report_share(des_report *report, const char *measure, des_traits flags, const des_capacity *capacity,
+                      const des_gauge *gauge);
+
+/* Reports the time worked past the shifts, if there are any. */
+void des_report_overtime(des_report *report, const des_capacity *capacity, bool can_happen);
 
 /* Reports the count as a series, if it follows shifts that all have a limit. */
 void des_report_shifts(des_report *report, const char *measure, const des_capacity *capacity);

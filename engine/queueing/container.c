@@ -111,14 +111,19 @@ double des_container_level(const des_container *container) { return container->l
 
 static void report(const des_object *object, des_report *report) {
   const des_gauge *level = &((const des_container *)object)->level;
-  des_report_gauge(report, "level", DES_MEASURE_TIME_AVERAGE, object, level);
+  des_report_gauge(report, "level", DES_MEASURE_TIME_AVERAGE, level);
   des_report_series(report, "level", level, NULL);
 }
 
 static void reset(des_object *object) { des_gauge_reset(&((des_container *)object)->level, object->sim->now); }
 
+static void destroy(des_object *object) { des_gauge_free(&((des_container *)object)->level, object); }
+
+static des_status equip(des_object *object) { return des_gauge_equip(&((des_container *)object)->level, object); }
+
 des_status des_container_new(des_sim *sim, const char *name, double capacity, double level, des_container **made) {
-  static const des_object_kind kind = {.noun = "container", .report = report, .reset = reset};
+  static const des_object_kind kind = {
+      .noun = "container", .report = report, .reset = reset, .destroy = destroy, .equip = equip};
   DES_TRY(des_check_delay(sim, "capacity", capacity));
   if (!(level >= 0 && level <= capacity && isfinite(level)))
     return des_fail(sim, DES_ERROR_ARGUMENT, "level is %s; it must be finite, and from 0 to the capacity, which is %s",

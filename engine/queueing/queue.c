@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+#include "core/extras.h"
+
 static des_status check_unlocked(const des_queue *queue) {
   if (!queue->is_locked) return DES_OK;
   return des_fail(queue->object.sim, DES_ERROR_STATE, "%s cannot be changed from inside its own discipline or a filter",
@@ -66,7 +68,7 @@ static des_status hand_to_getter(des_queue *queue, des_entry *entry, bool *hande
   return DES_OK;
 }
 
-des_status des_queue_offer(des_queue *queue, des_entry *entry, bool *accepted) {
+static des_status try_to_add(des_queue *queue, des_entry *entry, bool *accepted) {
   *accepted = false;
   DES_TRY(check_unlocked(queue));
   entry->place.since = queue->object.sim->now;
@@ -76,6 +78,16 @@ des_status des_queue_offer(des_queue *queue, des_entry *entry, bool *accepted) {
   DES_TRY(find_successor(queue, entry, &successor));
   des_queue_store(queue, entry, successor);
   *accepted = true;
+  return DES_OK;
+}
+
+static void count_refusal(des_queue *queue, double offered_at) {
+  des_meter_turn_away(&queue->meter, offered_at, queue->object.sim->now, DES_LOST);
+}
+
+des_status des_queue_offer(des_queue *queue, des_entry *entry, bool *accepted) {
+  DES_TRY(try_to_add(queue, entry, accepted));
+  if (!*accepted) count_refusal(queue, queue->object.sim->now);
   return DES_OK;
 }
 
@@ -144,6 +156,7 @@ static des_status leave(des_request *request) {
   if (request->answer == DES_WAITING) {
     queue->withdrawals++;
     des_line_leave(is_get ? &queue->getters : &queue->putters, &request->place);
+    if (!is_get) count_refusal(queue, request->place.since);
   } else if (entry && is_get && !request->was_told) {
     queue->withdrawals++;
     return take_back(queue, entry);
@@ -171,7 +184,7 @@ des_status des_queue_request_get(des_queue *queue, des_request *request) {
 des_status des_queue_request_put(des_queue *queue, des_request *request) {
   request->kind = &des_queue_put_kind;
   bool accepted;
-  DES_TRY(des_queue_offer(queue, request->item.entry, &accepted));
+  DES_TRY(try_to_add(queue, request->item.entry, &accepted));
   if (accepted) {
     request->item.entry = NULL;
     des_request_reply(request, DES_DONE);
@@ -247,27 +260,52 @@ void *des_request_item(const des_request *request) {
   return request->kind == &des_queue_get_kind && request->item.entry ? request->item.entry->item : NULL;
 }
 
+/* Items in a queue that stays about as long as it is, such as a store kept full, are a stock and no backlog. */
+static void count_backlog(const des_queue *queue) {
+  const double most_growth = 1.25;
+  double now = queue->object.sim->now, time = des_observed_time(&queue->object);
+  des_meter_begin_count(&queue->meter);
+  if (time > 0 && queue->length.value * time <= most_growth * des_gauge_area(&queue->length, now)) return;
+  for (const des_place *place = queue->items.first; place; place = place->next)
+    des_meter_count_inside(&queue->meter, place->since, now, DES_IS_WAITING);
+}
+
 static void report(const des_object *object, des_report *report) {
   const des_queue *queue = (const des_queue *)object;
-  des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, object, &queue->length);
-  des_report_value(report, "max_length", DES_MEASURE_EXTREME | DES_IS_WHOLE | DES_IS_DETAIL, queue->length.max);
-  des_report_average(report, "wait", DES_MEASURE_JOB_AVERAGE | DES_IS_TIME, queue->total_wait, (double)queue->waits);
+  if (des_report_wants_values(report) && des_reported_period(report) == DES_WHOLE_RUN) count_backlog(queue);
+  des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, &queue->length);
+  des_report_value(report, "max_length", DES_MEASURE_EXTREME | DES_IS_WHOLE | DES_IS_DETAIL,
+                   des_reported_max(report, &queue->length));
+  des_report_wait(report, &queue->meter, NULL);
+  des_report_incidents(report, "refused", des_reported_outcomes(report, &queue->meter)->lost,
+                       queue->capacity != SIZE_MAX);
+  des_report_occupancy(report, &queue->length);
   des_report_series(report, "length", &queue->length, NULL);
 }
 
 static void reset(des_object *object) {
   des_queue *queue = (des_queue *)object;
   des_gauge_reset(&queue->length, object->sim->now);
-  queue->total_wait = 0;
-  queue->waits = 0;
+  des_meter_reset(&queue->meter);
 }
 
 static bool in_use(const des_object *object) { return ((const des_queue *)object)->is_locked; }
 
-static void destroy(des_object *object) { des_pool_free(&object->sim->allocator, &((des_queue *)object)->entries); }
+static void destroy(des_object *object) {
+  des_queue *queue = (des_queue *)object;
+  des_pool_free(&object->sim->allocator, &queue->entries);
+  des_gauge_free(&queue->length, object);
+  des_meter_free(&queue->meter);
+}
+
+static des_status equip(des_object *object) {
+  des_queue *queue = (des_queue *)object;
+  DES_TRY(des_gauge_equip_occupancy(&queue->length, NULL, object));
+  return des_meter_equip(&queue->meter, object, NULL);
+}
 
 des_status des_queue_new(des_sim *sim, const char *name, const des_queue_options *options, des_queue **made) {
-  static const des_object_kind kind = {"queue", report, reset, in_use, destroy};
+  static const des_object_kind kind = {"queue", report, reset, in_use, destroy, equip, DES_TAKES_OCCUPANCY};
   des_queue_options given = options ? *options : (des_queue_options){0};
   if ((unsigned)given.discipline > DES_PRIORITY)
     return des_fail(sim, DES_ERROR_ARGUMENT, "a queue's discipline is DES_FIFO, DES_LIFO or DES_PRIORITY");

@@ -3,6 +3,7 @@
 #ifndef DES_QUEUEING_QUEUE_H
 #define DES_QUEUEING_QUEUE_H
 
+#include "queueing/meter.h"
 #include "queueing/request.h"
 #include "stats/gauge.h"
 
@@ -19,14 +20,13 @@ struct des_queue {
   des_gauge length;
   des_pool entries;
   size_t capacity;
-  double total_wait;
-  uint64_t waits;
   uint64_t withdrawals; /* requests that left; one that leaves during a callback makes its answer stale */
   uint32_t ids;
   des_discipline discipline;
   bool is_locked;
   des_order order;
   void *context;
+  des_meter meter;
 };
 
 extern const des_request_kind des_queue_get_kind, des_queue_put_kind;
@@ -70,13 +70,12 @@ DES_INLINE void des_queue_unstore(des_queue *queue, des_entry *entry) {
 
 /* Counts an entry's time in the queue, and returns it. */
 DES_INLINE double des_queue_count_wait(des_queue *queue, const des_entry *entry) {
-  double spent = queue->object.sim->now - entry->place.since;
-  queue->total_wait += spent;
-  queue->waits++;
-  return spent;
+  double now = queue->object.sim->now;
+  des_meter_start(&queue->meter, entry->place.since, now);
+  return now - entry->place.since;
 }
 
-/* The entry stays the caller's unless it is accepted. */
+/* The entry stays the caller's, and counts as refused, unless it is accepted. */
 des_status des_queue_offer(des_queue *queue, des_entry *entry, bool *accepted);
 
 /* Gives the caller the first entry that `filter`, if any, accepts; else NULL. Its wait is not yet counted. */

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "core/checkpoint.h"
+#include "core/extras.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
 
@@ -26,22 +27,37 @@ static void quit_line(des_resource *resource, des_request *request) {
   assert(resource->length.value == resource->waiting.count);
 }
 
+DES_INLINE void count_holders(des_resource *resource) {
+  if (DES_UNLIKELY(resource->object.extras))
+    des_gauge_set(&resource->holders, resource->object.sim->now, resource->holding.count);
+}
+
 static void take_units_back(des_resource *resource, des_request *request) {
   double now = resource->object.sim->now;
   assert(request->is_holding);
   des_line_leave(&resource->holding, &request->place);
   request->is_holding = false;
   des_gauge_add(&resource->busy, now, -request->amount);
+  count_holders(resource);
   des_capacity_freed(&resource->capacity, now, resource->busy.value);
+}
+
+static void release(des_resource *resource, des_request *request) {
+  take_units_back(resource, request);
+  des_meter_serve(&resource->meter, request->place.since, resource->object.sim->now);
+}
+
+static void turn_away(des_resource *resource, const des_request *request, des_station_job_end end) {
+  des_meter_turn_away(&resource->meter, request->place.since, resource->object.sim->now, end);
 }
 
 static des_status leave(des_request *request) {
   des_resource *resource = (des_resource *)request->object;
   if (request->is_holding) {
-    take_units_back(resource, request);
-    resource->releases++;
+    release(resource, request);
   } else if (request->answer == DES_WAITING) {
     quit_line(resource, request);
+    if (!request->has_held) turn_away(resource, request, DES_RENEGED);
   } else {
     return DES_OK;
   }
@@ -79,9 +95,9 @@ static void grant(des_resource *resource, des_request *request, bool has_waited)
   else
     des_line_append(&resource->holding, &request->place);
   des_gauge_add(&resource->busy, sim->now, request->amount);
+  count_holders(resource);
   if (!request->has_held) {
-    resource->total_wait += sim->now - request->place.since;
-    resource->grants++;
+    des_meter_start(&resource->meter, request->place.since, sim->now);
     des_note_first_start(sim, &request->first_start);
   }
   request->is_holding = request->has_held = true;
@@ -97,10 +113,8 @@ static void grant(des_resource *resource, des_request *request, bool has_waited)
 
 static void undo_start(des_resource *resource, des_request *request) {
   request->has_held = false;
-  if (des_wait_is_counted(resource->object.sim, &request->first_start)) {
-    resource->total_wait -= request->first_start.time - request->place.since;
-    resource->grants--;
-  }
+  if (des_wait_is_counted(resource->object.sim, &request->first_start))
+    des_meter_undo_start(&resource->meter, request->place.since, request->first_start.time);
   if (request->kind == &des_use_kind) des_request_resume_timeout(request);
 }
 
@@ -113,8 +127,7 @@ static void end_due_uses(des_resource *resource) {
   for (des_place *place = resource->holding.last, *better; place; place = better) {
     better = place->previous;
     if (!is_ending_use(des_request_at(place))) continue;
-    take_units_back(resource, des_request_at(place));
-    resource->releases++;
+    release(resource, des_request_at(place));
     des_request_settle(des_request_at(place), DES_DONE);
   }
 }
@@ -232,6 +245,7 @@ void des_resource_request(des_resource *resource, des_request *request) {
       serve(resource, request, false);
     if (resource->preemption) serve_waiting(resource);
   } else if (resource->waiting.count >= resource->queue_limit) {
+    turn_away(resource, request, DES_LOST);
     des_request_reply(request, DES_FULL);
   } else {
     join(resource, request, false);
@@ -283,6 +297,7 @@ static des_status ask(des_resource *resource, const des_request_kind *kind, doub
   DES_TRY(des_check_delay(resource->object.sim, "duration", duration));
   des_request *request;
   DES_TRY(des_request_open(&resource->object, wait, &request));
+  resource->has_had_timeout |= wait->has_timeout && wait->timeout < INFINITY;
   request->kind = kind;
   request->amount = amount;
   request->use.duration = request->use.remaining = duration;
@@ -299,43 +314,23 @@ des_status des_resource_use(des_resource *resource, double amount, double durati
   return ask(resource, &des_use_kind, amount, duration, wait, request);
 }
 
-static des_unfinished unfinished_waits(const des_resource *resource) {
-  des_unfinished waits = {0};
-  if (des_is_written_off(&resource->capacity)) return waits;
-  for (des_place *place = resource->waiting.first; place; place = place->next)
-    if (!des_request_at(place)->has_held) des_unfinished_add(&waits, resource->object.sim->now - place->since);
-  return waits;
-}
-
-static void report(const des_object *object, des_report *report) {
-  const des_resource *resource = (const des_resource *)object;
-  des_report_share(report, "utilization", 0, object, &resource->capacity, &resource->busy);
-  des_report_duration(report, "wait", resource->total_wait, (double)resource->grants,
-                      des_report_wants_values(report) ? unfinished_waits(resource) : (des_unfinished){0});
-  des_report_gauge(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, object, &resource->length);
-  des_report_average(report, "throughput", DES_MEASURE_RATE, (double)resource->releases, des_observed_time(object));
-  des_report_series(report, "length", &resource->length, NULL);
-  des_report_series(report, "busy", &resource->busy, NULL);
-  des_report_shifts(report, "capacity", &resource->capacity);
-}
-
-static void reset(des_object *object) {
-  des_resource *resource = (des_resource *)object;
-  des_capacity_reset(&resource->capacity, object->sim->now);
-  des_gauge_reset(&resource->busy, object->sim->now);
-  des_gauge_reset(&resource->length, object->sim->now);
-  resource->total_wait = 0;
-  resource->grants = resource->releases = 0;
-}
-
 static bool in_use(const des_object *object) {
   const des_resource *resource = (const des_resource *)object;
   return resource->capacity.rota || resource->second_look != DES_NO_SLOT;
 }
 
-static void destroy(des_object *object) { des_capacity_free(object->sim, &((des_resource *)object)->capacity); }
+static void destroy(des_object *object) {
+  des_capacity_free(&((des_resource *)object)->capacity, object);
+  des_resource_free_measures((des_resource *)object);
+}
 
-const des_object_kind des_resource_kind = {"resource", report, reset, in_use, destroy};
+const des_object_kind des_resource_kind = {"resource",
+                                           des_resource_report,
+                                           des_resource_reset,
+                                           in_use,
+                                           destroy,
+                                           des_resource_equip,
+                                           DES_TAKES_WITHIN | DES_TAKES_OCCUPANCY};
 
 des_status des_resource_new(des_sim *sim, const char *name, double capacity, const des_resource_options *options,
                             des_resource **made) {

@@ -4,6 +4,7 @@
 #define DES_QUEUEING_RESOURCE_H
 
 #include "queueing/capacity.h"
+#include "queueing/meter.h"
 #include "queueing/request.h"
 
 struct des_resource {
@@ -13,9 +14,8 @@ struct des_resource {
   des_gauge busy, length;
   des_preemption preemption;
   size_t queue_limit;
-  double total_wait;
-  uint64_t grants, releases;
-  uint64_t calls; /* requests and changes of capacity: all that disturbs it, apart from shifts and leaving */
+  bool has_had_timeout; /* whether any request could give up */
+  uint64_t calls;       /* requests and changes of capacity: all that disturbs it, apart from shifts and leaving */
   struct {
     uint64_t calls, requests, lines; /* at the start of the latest cycle of shifts; `lines` is a hash of both */
     uint64_t repeats;                /* how many cycles in a row started just so */
@@ -23,6 +23,9 @@ struct des_resource {
   des_resource *next_to_check; /* scratch for the search for deadlocks */
   bool is_to_check;
   uint32_t second_look; /* the event that evicts if those who were about to let go have not */
+  des_meter meter;
+  des_quantiles quantiles;
+  des_gauge holders; /* kept only with extras */
 };
 
 extern const des_object_kind des_resource_kind;
@@ -33,6 +36,12 @@ void des_resource_request(des_resource *resource, des_request *request);
 
 /* How much of a use is still to do. */
 double des_use_left(const des_request *request);
+
+/* resource_measures.c */
+void des_resource_report(const des_object *object, des_report *report);
+void des_resource_reset(des_object *object);
+des_status des_resource_equip(des_object *object);
+void des_resource_free_measures(des_resource *resource);
 
 /* stranded_uses.c */
 void des_resource_note_shift(des_resource *resource);

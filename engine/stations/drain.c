@@ -27,7 +27,7 @@ static bool jobs_can_leave(const des_network *network) {
 }
 
 static uint64_t count_jobs(const des_network *network) {
-  return network ? network->jobs_made - network->served - network->others_gone : 0;
+  return network ? network->jobs_made - network->meter.whole.served - network->others_gone : 0;
 }
 
 /* A program in C has no processes: its customers are its requests. */

@@ -22,6 +22,15 @@
     }                                                                                                                  \
   } while (0)
 
+/* The same for a change that has a shorter form where the treatment is plain. */
+#define FOR_FLOWS_UNLESS_PLAIN(station, job, flow, plain_statement, statement)                                         \
+  do {                                                                                                                 \
+    if (DES_LIKELY((job)->treatment->is_plain))                                                                        \
+      (plain_statement);                                                                                               \
+    else                                                                                                               \
+      FOR_FLOWS(station, job, flow, statement);                                                                        \
+  } while (0)
+
 static const des_event_type end_of_patience;
 
 DES_INLINE des_station_job *job_at(des_place *place) { return (des_station_job *)place; }
@@ -33,10 +42,6 @@ DES_MAYBE_UNUSED static bool is_at_rest(const des_station *station) {
   return !(station->waiting.first && des_station_has_free_server(station)) &&
          !(station->blocked.first && des_station_has_room(station)) && flow->waiting.value == station->waiting.count &&
          (station->tracks_serving ? unblocked == station->serving.count : unblocked >= 0);
-}
-
-static void sketch(des_sim *sim, des_sketch *values, double value) {
-  if (!des_sketch_add(&sim->allocator, values, value)) des_fault(sim, des_fail_memory(sim));
 }
 
 DES_COLD static void record_visit(const des_station *station, const des_station_job *job, des_station_job_end end) {
@@ -52,21 +57,20 @@ DES_COLD static void record_visit(const des_station *station, const des_station_
   network->on_visit(&visit, network->visit_context);
 }
 
-static void note_exit(des_network *network, double residence) {
-  if (network->quantiles.count) sketch(network->object.sim, &network->residences, residence);
-  const des_observer *observer = network->object.sim->observer;
-  if (observer) observer->left_network(&network->object, residence);
+static void note_exit(des_network *network, const des_station_job *job) {
+  const des_sim *sim = network->object.sim;
+  des_meter_serve(&network->meter, job->entered, sim->now);
+  if (job->job_class) des_meter_serve(&network->classes[job->job_class]->meter, job->entered, sim->now);
+  if (sim->observer) sim->observer->left_network(&network->object, sim->now - job->entered);
 }
 
 DES_INLINE void leave_network(des_network *network, des_station_job *job, des_station_job_end end) {
-  if (end == DES_SERVED) {
-    double residence = network->object.sim->now - job->entered;
-    network->total_residence += residence;
-    network->served++;
-    if (DES_UNLIKELY(network->has_exit_listeners)) note_exit(network, residence);
-  } else {
+  if (end != DES_SERVED)
     network->others_gone++;
-  }
+  else if (DES_UNLIKELY(network->has_exit_listeners))
+    note_exit(network, job);
+  else
+    des_outcomes_serve(&network->meter.whole, job->entered, network->object.sim->now);
   if (DES_UNLIKELY(job->on_leave || network->on_leave)) {
     job->end = end;
     des_network_leave_later(network, job);
@@ -84,20 +88,15 @@ DES_INLINE void begin_visit(des_station *station, des_station_job *job) {
 }
 
 static void turn_away(des_station *station, des_station_job *job, des_station_job_end end) {
-  if (end == DES_RENEGED)
-    FOR_FLOWS(station, job, flow, flow->reneged++);
-  else
-    FOR_FLOWS(station, job, flow, (flow->lost++, flow->balked += end == DES_BALKED));
+  FOR_FLOWS(station, job, flow, des_meter_turn_away(&flow->meter, job->place.since, station->object.sim->now, end));
   if (station->network->on_visit) record_visit(station, job, end);
   leave_network(station->network, job, end);
 }
 
 DES_INLINE void end_wait(des_station *station, des_station_job *job) {
-  des_sim *sim = station->object.sim;
-  double wait = sim->now - job->place.since;
-  job->started = sim->now;
-  FOR_FLOWS(station, job, flow, (flow->total_wait += wait, flow->started++));
-  if (DES_UNLIKELY(station->quantiles.count)) FOR_FLOWS(station, job, flow, sketch(sim, &flow->waits, wait));
+  double now = job->started = station->object.sim->now;
+  FOR_FLOWS_UNLESS_PLAIN(station, job, flow, des_outcomes_start(&station->flow.meter.whole, job->place.since, now),
+                         des_meter_start(&flow->meter, job->place.since, now));
 }
 
 /* Service that may be interrupted or shared. */
@@ -135,12 +134,15 @@ DES_INLINE void start_service(des_station *station, des_station_job *job, bool w
 
 DES_INLINE void quit_line(des_station *station, des_station_job *job) {
   des_line_leave(&station->waiting, &job->place);
-  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->waiting, station->object.sim->now, -1));
+  double now = station->object.sim->now;
+  FOR_FLOWS_UNLESS_PLAIN(station, job, flow, des_gauge_fall(&station->flow.waiting, now),
+                         des_gauge_add(&flow->waiting, now, -1));
 }
 
 DES_INLINE void free_server(des_station *station, des_station_job *job) {
   double now = station->object.sim->now;
-  FOR_FLOWS(station, job, flow, des_gauge_add(&flow->serving, now, -1));
+  FOR_FLOWS_UNLESS_PLAIN(station, job, flow, des_gauge_fall(&station->flow.serving, now),
+                         des_gauge_add(&flow->serving, now, -1));
   if (DES_UNLIKELY(station->discipline == DES_SHARING))
     des_sharing_update(station);
   else
@@ -160,12 +162,9 @@ static void start_patience(des_station *station, des_station_job *job, bool has_
 }
 
 static void undo_start(des_station *station, des_station_job *job) {
-  double wait = job->started - job->place.since;
+  if (des_wait_is_counted(station->object.sim, &job->first_start))
+    FOR_FLOWS(station, job, flow, des_meter_undo_start(&flow->meter, job->place.since, job->started));
   job->started = DES_START_UNDONE;
-  if (des_wait_is_counted(station->object.sim, &job->first_start)) {
-    FOR_FLOWS(station, job, flow, (flow->total_wait -= wait, flow->started--));
-    if (station->quantiles.count) FOR_FLOWS(station, job, flow, des_sketch_remove(&flow->waits, wait));
-  }
   if (des_has_rule(job->treatment, DES_PATIENCE))
     start_patience(station, job, job->first_start.gives_up_at >= station->object.sim->now);
 }
@@ -325,10 +324,9 @@ void des_station_arrive(des_station *station, uint32_t job_class) {
 }
 
 DES_INLINE void end_visit(des_station *station, des_station_job *job) {
-  double residence = station->object.sim->now - job->place.since;
-  FOR_FLOWS(station, job, flow, (flow->total_residence += residence, flow->served++));
-  if (DES_UNLIKELY(station->quantiles.count))
-    FOR_FLOWS(station, job, flow, sketch(station->object.sim, &flow->residences, residence));
+  double now = station->object.sim->now;
+  FOR_FLOWS_UNLESS_PLAIN(station, job, flow, des_outcomes_serve(&station->flow.meter.whole, job->place.since, now),
+                         des_meter_serve(&flow->meter, job->place.since, now));
   if (DES_UNLIKELY(station->network->on_visit)) record_visit(station, job, DES_SERVED);
   free_server(station, job);
   serve_waiting(station);
@@ -444,6 +442,7 @@ void des_station_change_capacity(des_station *station) {
   des_count_work(station->object.sim, station->serving.count);
   double count = station->is_down ? 0 : station->servers;
   station->has_lost_servers |= count < station->capacity.count && station->flow.serving.value > 0;
+  station->capacity.broken = station->is_down ? station->servers : 0;
   des_capacity_set(&station->capacity, station->object.sim->now, count, station->flow.serving.value);
   if (station->discipline == DES_SHARING)
     des_sharing_update(station);

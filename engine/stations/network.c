@@ -1,44 +1,28 @@
-/* What a simulation's stations share: classes, jobs, and results from end to end. */
+/* What a simulation's stations share: classes and jobs. */
 #include <math.h>
 
+#include "core/extras.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
 #include "stations/fields.h"
 
-static void report(const des_object *object, des_report *report) {
-  const des_network *network = (const des_network *)object;
-  des_unfinished stays = {0};
-  if (des_report_wants_values(report)) {
-    des_network_find_reach(network);
-    stays = des_network_count_unfinished(network);
-  }
-  if (!network->is_open && !network->served && !des_network_has_exit(network)) return;
-  des_report_average(report, "throughput", DES_MEASURE_RATE, (double)network->served, des_observed_time(object));
-  des_report_duration(report, "residence", network->total_residence, (double)network->served, stays);
-  des_report_quantiles(report, "residence_", &network->quantiles, &network->residences);
-}
-
-static void reset(des_object *object) {
-  des_network *network = (des_network *)object;
-  network->total_residence = 0;
-  network->others_gone += network->served;
-  network->served = 0;
-  des_sketch_clear(&network->residences);
-}
-
 static void destroy(des_object *object) {
   des_network *network = (des_network *)object;
   const des_allocator *allocator = &object->sim->allocator;
-  for (uint32_t i = 1; i < network->class_count; i++) des_free(allocator, network->classes[i]);
+  for (uint32_t i = 1; i < network->class_count; i++) {
+    des_meter_free(&network->classes[i]->meter);
+    des_free(allocator, network->classes[i]);
+  }
   des_free(allocator, network->classes);
   des_names_free(allocator, &network->class_names);
   des_pool_free(allocator, &network->jobs);
   des_quantiles_free(allocator, &network->quantiles);
-  des_sketch_free(allocator, &network->residences);
+  des_meter_free(&network->meter);
 }
 
 des_status des_network_of(des_sim *sim, des_network **network) {
-  static const des_object_kind kind = {"network of stations", report, reset, NULL, destroy};
+  static const des_object_kind kind = {"network of stations", des_network_report, des_network_reset, NULL, destroy,
+                                       des_network_equip,     DES_TAKES_WITHIN};
   if (!sim->network) {
     DES_TRY(des_object_new(sim, &kind, "network", sizeof **network, &sim->network));
     sim->network->jobs.record_size = sizeof(des_station_job);
@@ -63,19 +47,25 @@ des_status des_network_class(des_network *network, const char *name, uint32_t *i
     return des_fail(sim, DES_ERROR_ARGUMENT, "there may be at most %d classes; keep other facts in the job",
                     DES_MOST_CLASSES);
   uint32_t next = network->class_count;
-  for (des_station *station = network->first_station; station; station = station->next)
+  for (des_station *station = network->first_station; station; station = station->next) {
     if (!des_station_add_treatment(station, next)) return des_fail_memory(sim);
+    DES_TRY(des_station_equip_class(station, next));
+  }
+  DES_TRY(des_check_room_for_parts(&network->object, next));
   size_t size = strlen(name) + 1;
   if (!des_reserve(&sim->allocator, &network->classes, &network->class_capacity, (size_t)next + 1,
                    sizeof(des_class *)) ||
       !(class = des_allocate(&sim->allocator, 1, sizeof *class + size)))
     return des_fail_memory(sim);
   *class = (des_class){.name = memcpy(class + 1, name, size), .index = next};
-  if (!des_names_add(&sim->allocator, &network->class_names, class->name, class)) {
+  if (des_meter_equip(&class->meter, &network->object, &network->quantiles) != DES_OK ||
+      !des_names_add(&sim->allocator, &network->class_names, class->name, class)) {
+    des_meter_free(&class->meter);
     des_free(&sim->allocator, class);
     return des_fail_memory(sim);
   }
   network->classes[next] = class;
+  network->has_exit_listeners = true;
   *index = network->class_count++;
   if (strchr(name, '.')) sim->has_dotted_names = true;
   return DES_OK;
@@ -144,10 +134,12 @@ des_status des_network_set_quantiles(des_sim *sim, const double *quantiles, size
   des_network *network;
   DES_TRY(des_network_of(sim, &network));
   DES_TRY(des_network_check_at_rest(network));
-  if (network->served || network->quantiles.count)
+  if (network->meter.whole.served || network->quantiles.count)
     return des_fail(sim, DES_ERROR_STATE, "the network's quantiles are set once, before any job has left");
-  network->has_exit_listeners = true;
-  return des_quantiles_init(sim, &network->quantiles, quantiles, count);
+  DES_TRY(des_quantiles_init(sim, &network->quantiles, quantiles, count));
+  des_status status = des_network_equip(&network->object);
+  if (status != DES_OK) des_quantiles_free(&sim->allocator, &network->quantiles);
+  return status;
 }
 
 uint64_t des_station_job_id(const des_station_job *job) { return job->id; }

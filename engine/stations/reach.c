@@ -60,7 +60,8 @@ static bool may_be_blocked(const des_station *station, const des_route *route) {
 unsigned des_possible_mishaps(const des_station *station, const des_treatment *treatment) {
   if (!treatment->is_reached) return 0;
   bool may_wait = may_lack_servers(station) && (station->queue_limit > 0 || station->preemption);
-  unsigned mishaps = 0;
+  bool may_queue = may_wait && station->discipline != DES_SHARING;
+  unsigned mishaps = may_queue ? DES_MAY_WAIT : 0;
   if (treatment->is_fed && may_be_full(station)) mishaps |= DES_MAY_BE_LOST;
   if (des_may_give_up(treatment, DES_BALK)) mishaps |= DES_MAY_BALK | DES_MAY_BE_LOST;
   if (des_may_give_up(treatment, DES_PATIENCE) && may_wait) mishaps |= DES_MAY_RENEGE;

@@ -16,7 +16,7 @@ static bool has_disturbed(const des_station *station, const des_distribution *se
   for (uint32_t i = station->network->class_count; i-- > 0;) {
     const des_treatment *treatment = station->treatments[i];
     const des_flow *flow = i ? &treatment->flow : &station->flow;
-    uint64_t own = flow->lost + flow->reneged - (i ? 0 : gone_by_class);
+    uint64_t own = flow->meter.whole.lost + flow->meter.whole.reneged - (i ? 0 : gone_by_class);
     gone_by_class += own;
     if (sequence && sequence_of(treatment, DES_SERVICE) != sequence) continue;
     const des_quantity *priority = &treatment->rules[DES_JOB_PRIORITY];
@@ -24,7 +24,7 @@ static bool has_disturbed(const des_station *station, const des_distribution *se
     reorders |= !des_is_constant(priority) || priority->value != first->value;
     gone += own;
   }
-  return gone > 0 || (reorders && station->flow.total_wait > 0);
+  return gone > 0 || (reorders && station->flow.meter.whole.total_wait > 0);
 }
 
 static bool leads_to(const des_station *from, const des_station *to) {

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "core/checkpoint.h"
+#include "core/extras.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
 
@@ -29,18 +30,23 @@ static void destroy(des_object *object) {
   for (size_t i = 0; i < station->treatment_capacity && station->treatments[i]; i++) {
     des_treatment *treatment = station->treatments[i];
     if (treatment->own >> DES_ROUTE_RULE & 1) des_free(allocator, treatment->route);
-    des_sketch_free(allocator, &treatment->flow.waits);
-    des_sketch_free(allocator, &treatment->flow.residences);
+    des_flow_free(&treatment->flow, object);
     des_free(allocator, treatment);
   }
   des_free(allocator, station->treatments);
-  des_sketch_free(allocator, &station->flow.waits);
-  des_sketch_free(allocator, &station->flow.residences);
+  des_flow_free(&station->flow, object);
+  des_gauge_free(&station->downtime, object);
   des_quantiles_free(allocator, &station->quantiles);
-  des_capacity_free(object->sim, &station->capacity);
+  des_capacity_free(&station->capacity, object);
 }
 
-const des_object_kind des_station_kind = {"station", des_station_report, des_station_reset, NULL, destroy};
+const des_object_kind des_station_kind = {"station",
+                                          des_station_report,
+                                          des_station_reset,
+                                          NULL,
+                                          destroy,
+                                          des_station_equip,
+                                          DES_TAKES_WITHIN | DES_TAKES_OCCUPANCY};
 
 des_status des_station_check_options(des_sim *sim, const des_station_options *options) {
   if ((unsigned)options->discipline > DES_SHARING || (unsigned)options->preemption > DES_RESTART)
@@ -58,7 +64,7 @@ static des_status make_stream(des_network *network, const char *name, des_stream
   return des_stream_named(network->object.sim, stream_name, stream);
 }
 
-static des_status equip(des_station *station, const des_station_options *options) {
+static des_status set_up(des_station *station, const des_station_options *options) {
   des_sim *sim = station->object.sim;
   DES_TRY(des_quantiles_init(sim, &station->quantiles, options->quantiles, options->quantile_count));
   for (uint32_t i = 0; i < station->network->class_count; i++) {
@@ -74,10 +80,11 @@ static des_status equip(des_station *station, const des_station_options *options
   station->uptime = DES_ALWAYS_UP;
   station->up_or_down_until = INFINITY;
   des_capacity_set(&station->capacity, sim->now, 1, 0);
-  return DES_OK;
+  return des_station_equip(&station->object);
 }
 
-des_status des_station_new(des_sim *sim, const char *name, const des_station_options *options, des_station **made) {
+des_status des_station_make(des_sim *sim, const char *name, const des_station_options *options, des_preparation prepare,
+                            const void *context, des_station **made) {
   des_station_options given = options ? *options : (des_station_options){0};
   DES_TRY(des_station_check_options(sim, &given));
   if (name && strcmp(name, "network") == 0)
@@ -92,7 +99,8 @@ des_status des_station_new(des_sim *sim, const char *name, const des_station_opt
   DES_TRY(des_object_new(sim, &des_station_kind, name, sizeof *station, &station));
   station->network = network;
   station->stream = stream;
-  des_status status = equip(station, &given);
+  des_status status = set_up(station, &given);
+  if (status == DES_OK && prepare) status = prepare(&station->object, context);
   if (status != DES_OK) {
     des_object_undo(&station->object);
     return status;
@@ -104,6 +112,10 @@ des_status des_station_new(des_sim *sim, const char *name, const des_station_opt
   des_fingerprint(network, name ? name : "station", (double)station->queue_limit);
   des_fingerprint(network, "discipline", station->discipline * 8 + station->preemption);
   return DES_OK;
+}
+
+des_status des_station_new(des_sim *sim, const char *name, const des_station_options *options, des_station **made) {
+  return des_station_make(sim, name, options, NULL, NULL, made);
 }
 
 /* Whether a rule that is set for `job_class` applies to `treatment`; if so, marks it as given. */

@@ -11,7 +11,7 @@
 #include "queueing/capacity.h"
 #include "queueing/eviction.h"
 #include "queueing/line.h"
-#include "stats/quantiles.h"
+#include "queueing/meter.h"
 
 enum { DES_MOST_CLASSES = 1000, DES_SAME_CLASS = INT32_MAX };
 
@@ -26,11 +26,8 @@ typedef struct des_network des_network;
 /* What is measured, for a whole station and again for each named class. */
 typedef struct des_flow {
   des_gauge waiting, serving; /* `serving` includes the blocked */
-  double total_wait, total_residence;
-  uint64_t started, served, lost, balked, reneged;
+  des_meter meter;
   des_gauge blocked, shared_effort; /* the latter is the servers at work under sharing */
-  des_sketch waits, residences;
-  des_unfinished unfinished_waits, unfinished_visits; /* scratch: see des_network_count_unfinished */
 } des_flow;
 
 typedef struct des_route {
@@ -49,6 +46,7 @@ typedef struct des_route {
 typedef struct des_treatment {
   unsigned given, own; /* a bit for each rule, and for the route */
   uint32_t job_class;
+  bool is_plain; /* it is of no class, and its station has neither quantiles nor extras */
   des_route *route;
   uint64_t entered; /* by hand, not from a source */
   bool is_fed;      /* by a source, or by hand once the run has begun */
@@ -115,20 +113,21 @@ typedef struct des_class {
   char *name;
   uint32_t index;
   bool is_used, has_rules, was_warned_of;
+  bool may_leave;  /* scratch for reports */
+  des_meter meter; /* of the jobs that leave the network with this class */
 } des_class;
 
 struct des_network {
   des_object object;
   des_pool jobs;
-  uint64_t jobs_made, served;
-  uint64_t others_gone; /* jobs that have left and are not in `served` */
-  double total_residence;
+  uint64_t jobs_made;
+  uint64_t others_gone; /* jobs that have left and are not among the meter's served */
+  des_meter meter;
   des_leave on_leave;
   void *leave_context;
   void (*on_visit)(const des_visit *visit, void *context);
   void *visit_context;
   des_quantiles quantiles;
-  des_sketch residences;
 
   des_station *first_station, *last_station;
   uint32_t records;
@@ -138,7 +137,7 @@ struct des_network {
   des_names class_names;
   struct des_fields *fields; /* NULL until one is named */
   bool slip_was_reported;
-  bool has_exit_listeners; /* quantiles or an observer */
+  bool has_exit_listeners; /* more than the plain meter: quantiles, extras, classes or an observer */
   bool is_open, has_limits, deadlock_was_reported;
   bool end_was_checked;
   bool classes_were_checked; /* since one last came into use or got its first rule */
@@ -174,6 +173,10 @@ static inline const char *des_class_name(const des_network *network, uint32_t in
 
 /* station.c */
 extern const des_object_kind des_station_kind;
+/* Like des_station_new. `prepare`, which may be NULL, can set the extras; if it fails, nothing is left behind. */
+typedef des_status (*des_preparation)(des_object *object, const void *context);
+des_status des_station_make(des_sim *sim, const char *name, const des_station_options *options, des_preparation prepare,
+                            const void *context, des_station **made);
 des_status des_station_check_options(des_sim *sim, const des_station_options *options);
 des_status des_station_check_rule(des_sim *sim, des_discipline discipline, des_rule rule, const des_quantity *quantity);
 des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, const des_quantity *down);
@@ -206,17 +209,24 @@ bool des_network_has_exit(const des_network *network);
 void des_network_find_reach(const des_network *network);
 
 /* What can befall a class at a station. Needs des_network_find_reach. */
-enum { DES_MAY_BE_LOST = 1, DES_MAY_BALK = 2, DES_MAY_RENEGE = 4, DES_MAY_BE_BLOCKED = 8 };
 unsigned des_possible_mishaps(const des_station *station, const des_treatment *treatment);
 
 /* unfinished.c */
 
-/* Sets each flow's unfinished waits and visits, and returns the unfinished stays in the network. */
-des_unfinished des_network_count_unfinished(const des_network *network);
+/* Counts those inside, for every meter of the network and its stations. */
+void des_network_count_unfinished(const des_network *network);
 
 /* measures.c */
 void des_station_report(const des_object *object, des_report *report);
 void des_station_reset(des_object *object);
+des_status des_station_equip(des_object *object);
+des_status des_station_equip_class(des_station *station, uint32_t job_class);
+void des_flow_free(des_flow *flow, const des_object *station);
+
+/* network_measures.c */
+void des_network_report(const des_object *object, des_report *report);
+void des_network_reset(des_object *object);
+des_status des_network_equip(des_object *object);
 
 /* routing.c */
 des_status des_station_check_branches(des_station *station, const des_branch *branches, size_t count);

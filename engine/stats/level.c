@@ -2,19 +2,41 @@
 
 #include <math.h>
 
+#include "core/extras.h"
 #include "core/freeze.h"
 #include "core/text.h"
 
 static void report_level(const des_object *object, des_report *report) {
   const des_level *level = (const des_level *)object;
-  des_report_gauge(report, "mean", DES_MEASURE_TIME_AVERAGE, object, &level->gauge);
-  des_report_value(report, "max", DES_MEASURE_EXTREME | DES_IS_DETAIL, level->gauge.max);
+  des_report_gauge(report, "mean", DES_MEASURE_TIME_AVERAGE, &level->gauge);
+  des_report_value(report, "max", DES_MEASURE_EXTREME | DES_IS_DETAIL, des_reported_max(report, &level->gauge));
+  des_report_occupancy(report, &level->gauge);
   des_report_series(report, NULL, &level->gauge, NULL);
 }
 
 static void reset_level(des_object *object) { des_gauge_reset(&((des_level *)object)->gauge, object->sim->now); }
 
-const des_object_kind des_level_kind = {.noun = "level", .report = report_level, .reset = reset_level};
+static void destroy_level(des_object *object) { des_gauge_free(&((des_level *)object)->gauge, object); }
+
+static des_status check_countable(const des_object *object, double value) {
+  if (!des_extras_of(object)->occupancy_count || (value >= 0 && value == floor(value))) return DES_OK;
+  return des_fail(object->sim, DES_ERROR_ARGUMENT,
+                  "%s reports its occupancy, so it must be a whole number from 0, but would be %s",
+                  des_object_label(object).text, des_number_exact(value).text);
+}
+
+static des_status equip_level(des_object *object) {
+  des_gauge *gauge = &((des_level *)object)->gauge;
+  DES_TRY(check_countable(object, gauge->value));
+  return des_gauge_equip_occupancy(gauge, NULL, object);
+}
+
+const des_object_kind des_level_kind = {.noun = "level",
+                                        .report = report_level,
+                                        .reset = reset_level,
+                                        .destroy = destroy_level,
+                                        .equip = equip_level,
+                                        .takes = DES_TAKES_OCCUPANCY};
 
 static DES_COLD des_status refuse(des_sim *sim, double value) {
   return des_fail(sim, DES_ERROR_ARGUMENT, "a level must be finite, but would be %s", des_number(value).text);
@@ -30,6 +52,7 @@ des_status des_level_new(des_sim *sim, const char *name, double initial, des_lev
 
 DES_INLINE des_status change_to(des_level *level, double value) {
   if (DES_UNLIKELY(!isfinite(value))) return refuse(level->object.sim, value);
+  if (DES_UNLIKELY(level->object.extras)) DES_TRY(check_countable(&level->object, value));
   des_gauge_set(&level->gauge, level->object.sim->now, value);
   return DES_OK;
 }

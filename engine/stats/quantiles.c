@@ -44,8 +44,9 @@ void des_quantiles_free(const des_allocator *allocator, des_quantiles *list) {
 void des_report_quantiles(des_report *report, const char *prefix, const des_quantiles *list, const des_sketch *sketch) {
   if (!des_report_wants_values(report)) return;
   for (size_t i = 0; i < list->count; i++) {
-    char measure[64];
+    char measure[DES_MEASURE_NAME_SIZE];
     snprintf(measure, sizeof measure, "%sp%s", prefix, list->entries[i].percent.text);
+    if (!des_report_wants(report, measure)) continue;
     des_report_quantile(report, measure, *prefix ? DES_IS_TIME : 0, sketch, list->entries[i].q,
                         des_sketch_quantile(sketch, list->entries[i].q));
   }

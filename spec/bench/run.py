@@ -115,6 +115,17 @@ def bench_stations() -> None:
     show("a visit in the network against that station", visit / ns["station"], "times", at_most=2)
 
 
+def bench_measures() -> None:
+    days = 3000
+
+    def day(measured: str) -> Callable[[], float]:
+        return lambda: 1e6 * desrun("call_centre.lua", "-p", f"measured={measured}", "-r", days)[0] / days
+
+    cost = best({"plain": day("false"), "measured": day("true")})
+    show("a call centre's day", cost["plain"], "µs")
+    show("the same with shares by the hour, against that", cost["measured"] / cost["plain"], "times", at_most=1.25)
+
+
 def bench_scale() -> None:
     ns = best({
         "hold model, 10^3 pending": scaled("hold", 10**3, 4_000_000),

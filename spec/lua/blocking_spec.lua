@@ -17,7 +17,7 @@ describe("get", function()
       from(sim, 2, function() tell(queue:get()); tell(queue:get()); tell(queue:get { timeout = 1 }) end)
       sim:at(3, queue.push, queue, "b")
     end)
-    assert.same({ ["q.wait"] = 1, ["q.length"] = 0.5, ["q.max_length"] = 1 }, sim:results())
+    assert.same({ ["q.wait"] = 1, ["q.length"] = 0.5, ["q.max_length"] = 1, ["q.refused"] = 0 }, sim:results())
   end)
 
   it("serves by priority, then in order of arrival, and no pop can come between", function()

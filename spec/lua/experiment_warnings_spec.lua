@@ -69,11 +69,13 @@ describe("a queue's course", function()
 
   it("is no fault in a run that stands for one period", function()
     local rush = { params = { load = 1.3 }, duration = 400 }
-    assert.equal("", kinds(queue(POISSON, "terminating = true,"), rush))
-    assert.equal("", kinds(timetable "rates = { 0.5, 1, 1.5, 2 }, period = 100", rush))
-    assert.equal("", kinds(queue(POISSON .. " sim:at(390, function() sim:stop() end)"), rush))
+    -- Those left in line at the end are a matter of their own.
+    local function others(path, options) return (kinds(path, options):gsub("^unserved$", "")) end
+    assert.equal("", others(queue(POISSON, "terminating = true,"), rush))
+    assert.equal("", others(timetable "rates = { 0.5, 1, 1.5, 2 }, period = 100", rush))
+    assert.equal("", others(queue(POISSON .. " sim:at(390, function() sim:stop() end)"), rush))
     assert.equal("", kinds(queue "sim:arrivals { every = gap, limit = 500, call = arrive }", { params = rush.params }))
-    assert.equal("", kinds(queue [[sim:arrivals { every = gap, call = function()
+    assert.equal("", others(queue [[sim:arrivals { every = gap, call = function()
       if math.abs(sim:now() - 200) < 70 or stream:random() < 0.3 then arrive() end
     end }]], rush))
   end)

@@ -15,14 +15,14 @@ describe("a queue", function()
         local sim, list = des.new { seed = capacity }, {}
         local random = sim:stream("choices")
         local line = sim:queue("line", { discipline = name == "function" and goes_before or name, capacity = capacity })
-        local area, longest, waited, popped = 0, 0, 0, 0
+        local area, longest, waited, popped, refused = 0, 0, 0, 0, 0
         for step = 1, 3000 do
           local chance = random:random()
           if chance < 0.6 then
             local item, position = { priority = random:random() * 7 // 1, since = sim:now() }, 1
             assert.equal(#list < capacity, line:push(item, item.priority))
             while list[position] and not goes_before(item, list[position]) do position = position + 1 end
-            if #list < capacity then table.insert(list, position, item) end
+            if #list < capacity then table.insert(list, position, item) else refused = refused + 1 end
           elseif chance < 0.85 then
             local item, spent = line:pop()
             assert.equal(table.remove(list, 1), item)
@@ -39,8 +39,8 @@ describe("a queue", function()
           sim:run(step)
         end
         for i, item in ipairs(line:items()) do assert.equal(list[i], item) end
-        assert.same({ ["line.length"] = area / 3000, ["line.max_length"] = longest, ["line.wait"] = waited / popped },
-          sim:results())
+        assert.same({ ["line.length"] = area / 3000, ["line.max_length"] = longest, ["line.wait"] = waited / popped,
+          ["line.refused"] = refused }, sim:results())
       end
     end)
   end

@@ -145,10 +145,13 @@ describe("a resource", function()
     local sim = uses("c,timeout@3 a@4 b@6", nil, { { "a", 0, 4 }, { "b", 1, 2 }, { "c", 2, 1, { timeout = 1 } } })
     sim:run(8)
     assert.same({ ["desk.utilization"] = 6 / 8, ["desk.wait"] = 1.5, ["desk.length"] = 4 / 8,
-      ["desk.throughput"] = 2 / 8 }, sim:results())
+      ["desk.throughput"] = 2 / 8, ["desk.lost"] = 0, ["desk.reneged"] = 1, ["desk.remaining"] = 0,
+      ["desk.wait_probability"] = 2 / 3, ["desk.abandon_probability"] = 1 / 3, ["desk.time_in_line"] = 4 / 3,
+    }, sim:results())
     sim:reset_statistics()
     sim:run(9)
-    assert.same({ ["desk.utilization"] = 0, ["desk.length"] = 0, ["desk.throughput"] = 0 }, sim:results())
+    assert.same({ ["desk.utilization"] = 0, ["desk.length"] = 0, ["desk.throughput"] = 0, ["desk.lost"] = 0,
+      ["desk.reneged"] = 0, ["desk.remaining"] = 0 }, sim:results())
   end)
 
   it("refuses bad amounts, capacities and options, and stays as it was", function()

@@ -36,6 +36,7 @@ describe("the theory of one station", function()
     local expected = {
       ["a.utilization"] = 2 / 3, ["a.throughput"] = 2, ["a.wait"] = 4 / 9, ["a.residence"] = 13 / 9,
       ["a.length"] = 8 / 9, ["a.population"] = 26 / 9, ["network.throughput"] = 2, ["network.residence"] = 13 / 9,
+      ["a.wait_probability"] = 4 / 9,
     }
     close(gives({ { servers = 3, service = 1 }, sources = { { 1, 0.5 }, { 1, 1.5 } } }, expected), expected)
   end)
@@ -80,7 +81,8 @@ describe("the theory of one station", function()
     local network = { { service = 1, patience = 1, queue_limit = 1 }, sources = { { 1, 1 } } }
     gives(network, { ["a.wait"] = 1 / 6, ["a.throughput"] = 0.6, ["network.residence"] = 7 / 6 })
     network[1].discipline, network[1].queue_limit = "lifo", nil
-    gives_only(network, { "a.length", "a.population", "a.throughput", "a.utilization", "network.throughput" })
+    gives_only(network, { "a.abandon_probability", "a.length", "a.population", "a.throughput", "a.time_in_line",
+      "a.utilization", "a.wait_probability", "network.throughput" })
   end)
 
   it("agrees with the chain for priorities", function()
@@ -112,7 +114,8 @@ describe("the theory of one station", function()
     end
     local results, warnings = solve { { service = { family = "pareto", mean = 1, variance = math.huge } },
       sources = { { 1, 0.5 } } }
-    assert.same({ ["a.throughput"] = 0.5, ["a.utilization"] = 0.5, ["network.throughput"] = 0.5 }, results)
+    assert.same({ ["a.throughput"] = 0.5, ["a.utilization"] = 0.5, ["a.wait_probability"] = 0.5,
+      ["network.throughput"] = 0.5 }, results)
     assert.truthy(warnings[1]:find("mean wait is infinite"))
     for _, station in ipairs { { service = 1, mean_servers = 1.5 }, { service = 1, availability = 0.9 } } do
       gives_only({ station, sources = { { 1, 0.5 } } }, { "a.throughput", "network.throughput" })

@@ -51,7 +51,7 @@ describe("scripts/bank.lua", function()
     local lost = mean(waiting) / 8 / 0.7
     check(results_of "bank", {
       ["tellers.length"] = mean(waiting),
-      ["reneged.mean"] = lost,
+      ["tellers.abandon_probability"] = lost,
       ["tellers.throughput"] = 0.7 * (1 - lost),
       ["tellers.utilization"] = 0.7 * (1 - lost) * 4 / 3,
     })

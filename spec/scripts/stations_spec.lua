@@ -38,7 +38,25 @@ describe("the station model", function()
     local endless_talk = support.json("scripts/call_centre.lua", "-p", "mean_talk=1e9", "-d", 1000)
     support.agrees(endless_talk.scenarios[1].results["agents.reneged"], 670 - 9)
     local got = support.json("scripts/call_centre.lua", "-p", "extra_agents=100").scenarios[1].results
-    assert.same({ 0, 0 }, { got.hung_up.mean, got["agents.wait"].mean })
+    assert.same({ 0, 0 }, { got["agents.abandon_probability"].mean, got["agents.wait"].mean })
     support.agrees(got["agents.residence"], 4)
+    assert.equal(1, got["agents.wait_within_20s[8]"].mean)
+  end)
+
+  it("stroke_ward.lua has a Poisson demand for beds, and loses patients by Erlang's formula", function()
+    local load, terms, sum = 7.5 / 1.2 + 1.8 / 9 + 4 / 2.5, { [0] = 1 }, 1
+    for beds = 1, 10 do
+      terms[beds] = terms[beds - 1] * load / beds
+      sum = sum + terms[beds]
+    end
+    local unlimited, limited = results("stroke_ward.lua"), results("stroke_ward.lua", "-p", "beds=10")
+    for result, exact in pairs {
+      [unlimited["ward.occupancy[8]"]] = terms[8] * math.exp(-load),
+      [limited["ward.occupancy[10]"]] = terms[10] / sum,
+      [limited["ward.loss_probability"]] = terms[10] / sum,
+    } do
+      support.agrees(result, exact)
+      assert.near(exact, result.theory, 1e-12)
+    end
   end)
 end)

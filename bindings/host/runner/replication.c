@@ -155,6 +155,8 @@ static des_status simulate(replication *run) {
   if (sim->pattern_length > 0)
     des_write_note(&run->whole->notes, DES_NOTE_PATTERN, NULL, des_double_bits(sim->pattern_length), 0);
   if (sim->heavy_tails) des_write_note(&run->whole->notes, DES_NOTE_HEAVY_TAIL, sim->heavy_tail, 0, 0);
+  if (sim->periods.count)
+    des_write_note(&run->whole->notes, DES_NOTE_PERIODS, NULL, des_double_bits(sim->periods.length), 0);
   des_job_note_fingerprint(run->whole);
   return job->batches ? DES_OK : des_instance_call_engine(run->instance, write_results, run);
 }

@@ -11,25 +11,57 @@
 
 typedef struct result_call {
   const void *anchor;
-  double *value, *denominator; /* the second for a ratio */
+  double *numerator, *denominator; /* for a ratio */
+  des_list *list;
+  des_status status;
 } result_call;
 
 /* Leaves the result's name at 4, the line that defined it at 5, and what its function returns above them. */
-static const result_call *call_function(lua_State *L, int returns) {
-  const result_call *call = lua_touserdata(L, 2);
+static result_call *call_function(lua_State *L, int returns) {
+  result_call *call = lua_touserdata(L, 2);
   des_lua_push_anchored(L, call->anchor);
   for (int i = 1; i <= 3; i++) lua_rawgeti(L, 3, i);
   lua_call(L, 0, returns);
   return call;
 }
 
+static bool is_reportable(lua_State *L, int index) {
+  return lua_isnil(L, index) || (lua_type(L, index) == LUA_TNUMBER && !isinf(lua_tonumber(L, index)));
+}
+
+/* Of the table on top of the stack, where nil may leave gaps. */
+static lua_Integer list_length(lua_State *L) {
+  lua_Integer length = 0;
+  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+    lua_Integer key = lua_isinteger(L, -2) ? lua_tointeger(L, -2) : 0;
+    if (key < 1)
+      luaL_error(L, "%s: result: \"%s\" must be a number or a list of numbers, but is a table with the key %s",
+                 lua_tostring(L, 5), lua_tostring(L, 4), des_lua_describe(L, -2).text);
+    if (key > length) length = key;
+  }
+  return length;
+}
+
+static void read_list(lua_State *L, result_call *call) {
+  lua_Integer length = list_length(L);
+  for (lua_Integer i = 1; i <= length && call->status == DES_OK; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, -1, i);
+    if (!is_reportable(L, -1))
+      luaL_error(L, "%s: result: \"%s[%I]\" must be a finite number, or nil if there is nothing to report, but is %s",
+                 lua_tostring(L, 5), lua_tostring(L, 4), i, des_lua_describe(L, -1).text);
+    call->status = des_list_add(call->list, lua_isnil(L, -1) ? NAN : lua_tonumber(L, -1));
+  }
+}
+
 static int call_result(lua_State *L) {
-  const result_call *call = call_function(L, 1);
-  if (lua_isnil(L, -1)) return 0;
-  if (lua_type(L, -1) != LUA_TNUMBER || isinf(lua_tonumber(L, -1)))
-    return luaL_error(L, "%s: result: \"%s\" must be a finite number, or nil if there is nothing to report, but is %s",
-                      lua_tostring(L, 5), lua_tostring(L, 4), des_lua_describe(L, -1).text);
-  *call->value = lua_tonumber(L, -1);
+  result_call *call = call_function(L, 1);
+  if (lua_istable(L, -1))
+    read_list(L, call);
+  else if (!is_reportable(L, -1))
+    luaL_error(L, "%s: result: \"%s\" must be a finite number, or nil if there is nothing to report, but is %s",
+               lua_tostring(L, 5), lua_tostring(L, 4), des_lua_describe(L, -1).text);
+  else if (!lua_isnil(L, -1))
+    des_list_give_number(call->list, lua_tonumber(L, -1));
   return 0;
 }
 
@@ -46,17 +78,20 @@ static int call_ratio(lua_State *L) {
                       "patients`, but returns %s and %s",
                       lua_tostring(L, 5), lua_tostring(L, 4), des_lua_describe(L, -2).text,
                       des_lua_describe(L, -1).text);
-  *call->value = lua_tonumber(L, -2);
+  *call->numerator = lua_tonumber(L, -2);
   *call->denominator = lua_tonumber(L, -1);
   return 0;
 }
 
 static des_status compute_ratio(des_sim *engine, void *context, double *numerator, double *denominator) {
-  return des_lua_protect(engine, call_ratio, &(result_call){context, numerator, denominator});
+  return des_lua_protect(engine, call_ratio,
+                         &(result_call){context, .numerator = numerator, .denominator = denominator});
 }
 
-static des_status compute_result(des_sim *engine, void *context, double *value) {
-  return des_lua_protect(engine, call_result, &(result_call){context, value, NULL});
+static des_status compute_result(des_sim *engine, void *context, des_list *list) {
+  result_call call = {context, .list = list};
+  DES_TRY(des_lua_protect(engine, call_result, &call));
+  return call.status;
 }
 
 /* Anchors the table on top of the stack under its own address. */
@@ -94,7 +129,7 @@ static int define(lua_State *L, const char *call, bool is_ratio) {
   des_sim *engine = sim->object.engine;
   try_anchored(L, sim, call, anchor,
                is_ratio ? des_define_ratio(engine, name, compute_ratio, anchor)
-                        : des_define_result(engine, name, compute_result, anchor));
+                        : des_define_list(engine, name, compute_result, anchor));
   return 0;
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "lua/core/check.h"
+#include "lua/core/extras.h"
 #include "lua/core/fields.h"
 #include "stats/tally.h"
 
@@ -113,7 +114,7 @@ static void read_histogram(lua_State *L, int index, des_tally_options *options) 
 }
 
 int des_lua_sim_tally(lua_State *L) {
-  static const char *const names[] = {"quantiles", "histogram", NULL};
+  static const char *const names[] = {"quantiles", "histogram", "within", "by_period", NULL};
   des_sim *sim = des_lua_self(L, &des_lua_sim_class, "tally")->engine;
   lua_settop(L, 3);
   const char *name = des_lua_name(L, 2, "tally");
@@ -122,10 +123,11 @@ int des_lua_sim_tally(lua_State *L) {
   if (des_lua_option(L, 3, "quantiles"))
     options.quantiles = des_lua_numbers(L, lua_gettop(L), "tally", "quantiles", &options.quantile_count);
   if (des_lua_option(L, 3, "histogram")) read_histogram(L, lua_gettop(L), &options);
+  des_lua_extras extras = des_lua_read_extras(L, 3, sim, "tally");
   des_lua_object *made = des_lua_new_object(L, &des_lua_tally_class, sizeof *made, 1);
   des_tally *tally;
   des_lua_try(L, made, "tally", des_tally_new(sim, name, &options, &tally));
-  made->engine = tally;
+  des_lua_adopt(L, made, "tally", tally, &extras);
   return 1;
 }
 
@@ -152,14 +154,18 @@ static const luaL_Reg level_methods[] = {{"set", level_set},   {"add", level_add
 const des_lua_class des_lua_level_class = {"level", level_methods, released, 0};
 
 int des_lua_sim_level(lua_State *L) {
+  static const char *const names[] = {"occupancy", "by_period", NULL};
   des_sim *sim = des_lua_self(L, &des_lua_sim_class, "level")->engine;
-  lua_settop(L, 3);
+  lua_settop(L, 4);
   const char *name = des_lua_name(L, 2, "level");
+  if (lua_istable(L, 3) && des_lua_options(L, 3, "level", names) && lua_isnil(L, 4)) lua_rotate(L, 3, 1);
   double initial = lua_isnil(L, 3) ? 0 : des_lua_number(L, 3, "level", "the initial value");
+  des_lua_options(L, 4, "level", names);
+  des_lua_extras extras = des_lua_read_extras(L, 4, sim, "level");
   des_lua_object *made = des_lua_new_object(L, &des_lua_level_class, sizeof *made, 1);
   des_level *level;
   des_lua_try(L, made, "level", des_level_new(sim, name, initial, &level));
-  made->engine = level;
+  des_lua_adopt(L, made, "level", level, &extras);
   return 1;
 }
 
@@ -183,12 +189,17 @@ static const luaL_Reg counter_methods[] = {
 const des_lua_class des_lua_counter_class = {"counter", counter_methods, released, 0};
 
 int des_lua_sim_counter(lua_State *L) {
+  static const char *const names[] = {"by_period", NULL};
   des_sim *sim = des_lua_self(L, &des_lua_sim_class, "counter")->engine;
+  lua_settop(L, 3);
   const char *name = des_lua_name(L, 2, "counter");
-  if (!lua_isnoneornil(L, 3)) des_lua_fail(L, "counter", "it takes only a name, and starts at 0");
+  if (!lua_isnil(L, 3) && !lua_istable(L, 3))
+    des_lua_fail(L, "counter", "it takes only a name and options, and starts at 0");
+  des_lua_options(L, 3, "counter", names);
+  des_lua_extras extras = des_lua_read_extras(L, 3, sim, "counter");
   des_lua_object *made = des_lua_new_object(L, &des_lua_counter_class, sizeof *made, 1);
   des_counter *counter;
   des_lua_try(L, made, "counter", des_counter_new(sim, name, &counter));
-  made->engine = counter;
+  des_lua_adopt(L, made, "counter", counter, &extras);
   return 1;
 }

@@ -12,6 +12,7 @@ local traffic = internal.load("theory/traffic")
 ---@field stations des.theory.DescribedStation[]
 ---@field sources { station: integer, class: string, gap: des.theory.Delay?, endless: boolean,
 ---  batch: des.theory.Delay, share: number? }[] `gap` is nil for listed times or a rate profile; `share` is the class's
+---@field within des.theory.Limit[]?
 ---@field entered { station: integer, class: string, count: integer }[]
 
 ---@class des.theory.DescribedStation
@@ -23,6 +24,8 @@ local traffic = internal.load("theory/traffic")
 ---@field discipline "fifo"|"lifo"|"random"|"ps"
 ---@field preempt "resume"|"restart"|nil
 ---@field breakdowns boolean
+---@field within des.theory.Limit[]?
+---@field occupancy integer?
 ---@field availability number? nil if it is not known
 ---@field classes table<string, des.theory.DescribedClass> "" is for jobs of no class
 
@@ -146,9 +149,11 @@ local function warn_of_traps(nodes, warnings)
   end
 end
 
--- A measure over several nodes: per visit for times, else added up. Nil unless it is known for each of them.
+local ADDS_UP = { utilization = true, throughput = true, length = true, population = true }
+
+-- A measure over several nodes: added up, or else per visit. Nil unless it is known for each of them.
 local function combined(nodes, measure)
-  local per_visit, total, visits = measure == "wait" or measure == "residence", 0.0, 0.0
+  local per_visit, total, visits = not ADDS_UP[measure], 0.0, 0.0
   for _, node in ipairs(nodes) do
     local measures = node.measures
     if not measures then return nil end
@@ -162,34 +167,57 @@ local function combined(nodes, measure)
   return visits > 0 and queues.finite(total) and total or nil
 end
 
+local function report_nodes(name, nodes, occupancy, results)
+  local known = {}
+  for _, node in ipairs(nodes) do
+    for measure in pairs(node.measures or {}) do known[measure] = true end
+  end
+  for measure in pairs(known) do results[name .. "." .. measure] = combined(nodes, measure) end
+  for measure, share in pairs(occupancy or {}) do results[name .. "." .. measure] = share end
+end
+
 local function report_station(station, results)
-  for _, measure in ipairs(queues.MEASURES) do
-    results[station.name .. "." .. measure] = combined(station.nodes, measure)
-    for _, node in ipairs(station.nodes) do
-      if node.class ~= "" then
-        results[("%s.%s.%s"):format(station.name, node.class, measure)] = combined({ node }, measure)
-      end
-    end
+  report_nodes(station.name, station.nodes, station.shares, results)
+  for _, node in ipairs(station.nodes) do
+    if node.class ~= "" then report_nodes(station.name .. "." .. node.class, { node }, node.shares, results) end
   end
 end
 
-local function report_network(nodes, results)
-  local open, throughput, all_finish = {}, 0.0, true
+-- `nodes` are all that the jobs which leave from them can have visited, if `is_whole_path`.
+local function report_exits(name, nodes, is_whole_path, within, results)
+  local throughput, is_one_visit = 0.0, true
+  for _, node in ipairs(nodes) do
+    throughput, is_one_visit = throughput + node.measures.throughput * node.exit, is_one_visit and node.exit == 1
+  end
+  if throughput == 0 then return end
+  results[name .. ".throughput"] = throughput
+  local per_visit = is_whole_path and combined(nodes, "residence")
+  if per_visit then results[name .. ".residence"] = per_visit * combined(nodes, "throughput") / throughput end
+  for _, entry in ipairs(is_whole_path and is_one_visit and within or {}) do
+    local measure = "residence_within_" .. entry.label
+    results[name .. "." .. measure] = combined(nodes, measure)
+  end
+end
+
+local function report_network(nodes, within, results)
+  local open, of_class, all_finish, keeps_class = {}, {}, true, true
   for _, node in ipairs(nodes) do
     if node.chain then
       if not node.chain.population then return end
     elseif not node.measures then
       return
     else
-      open[#open + 1], throughput = node, throughput + node.measures.throughput * node.exit
+      open[#open + 1], of_class[node.class] = node, of_class[node.class] or {}
+      table.insert(of_class[node.class], node)
       -- Jobs that give up part of the way through are no fair sample of the time spent before that.
       all_finish = all_finish and not (node.patience and node.fed)
+      for _, link in ipairs(node.onward) do keeps_class = keeps_class and link.to.class == node.class end
     end
   end
-  if throughput == 0 then return end
-  results["network.throughput"] = throughput
-  local per_visit = all_finish and combined(open, "residence")
-  if per_visit then results["network.residence"] = per_visit * combined(open, "throughput") / throughput end
+  report_exits("network", open, all_finish, within, results)
+  for class, own in pairs(of_class) do
+    if class ~= "" then report_exits("network." .. class, own, all_finish and keeps_class, within, results) end
+  end
 end
 
 ---@param network des.theory.Description
@@ -214,6 +242,6 @@ return function(network)
   for _, station in ipairs(layout.stations) do
     if station.name then report_station(station, results) end
   end
-  report_network(layout.nodes, results)
+  report_network(layout.nodes, network.within, results)
   return results, warnings
 end

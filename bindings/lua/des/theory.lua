@@ -3,6 +3,7 @@ local internal = ...
 local check = internal.load("theory/check")
 local networks = internal.load("theory/networks")
 local queues = internal.load("theory/queues")
+local shares = internal.load("theory/shares")
 
 local theory = { open_network = networks.open, closed_network = networks.closed }
 
@@ -17,16 +18,36 @@ local function read_queue(options)
   }
 end
 
+local function read_within(options)
+  local given, within = options.values.within or {}, {}
+  if type(given) ~= "table" then given = { given } end
+  if #given == 0 and next(given) then options:fail("within must be a list of times") end
+  for i, limit in ipairs(given) do
+    limit = options:valid("a limit of within", limit, check.NOT_NEGATIVE)
+    within[i] = { limit = limit, label = ("%.10g"):format(limit) }
+  end
+  return within
+end
+
+local function with_shares(options, queue, measures)
+  local most = options.values.occupancy and math.tointeger(options:number("occupancy", check.OCCUPANCY))
+  local summed = shares.add_within(measures, queue, read_within(options))
+    and (not most or shares.add_occupancy(measures, queue, most))
+  return options:finite(summed and measures or options:fail(TOO_MANY_STATES))
+end
+
 ---M/M/c, or M/M/c/K with a `queue_limit`.
----@param given { arrival_rate: number, service_rate: number, servers?: number, queue_limit?: number }
+---@param given { arrival_rate: number, service_rate: number, servers?: number, queue_limit?: number,
+---  within?: number[], occupancy?: integer }
 ---@return des.theory.Measures
 function theory.mmc(given)
-  local options = check.options("theory.mmc", given, { "arrival_rate", "service_rate", "servers", "queue_limit" })
+  local options = check.options("theory.mmc", given,
+    { "arrival_rate", "service_rate", "servers", "queue_limit", "within", "occupancy" })
   local queue = read_queue(options)
   if queue.queue_limit == math.huge then
     options:stable("the queue", queue.arrival_rate * queue.service_mean / queue.servers)
   end
-  return options:finite(queues.mmc(queue))
+  return with_shares(options, queue, options:finite(queues.mmc(queue)))
 end
 
 ---M/G/1, by the Pollaczek-Khinchine formula.
@@ -60,14 +81,15 @@ end
 
 ---M/M/c whose waiting jobs leave after an exponential patience.
 ---@param given { arrival_rate: number, service_rate: number, mean_patience: number, servers?: number,
----  queue_limit?: number }
+---  queue_limit?: number, within?: number[], occupancy?: integer }
 ---@return des.theory.Measures
 function theory.erlang_a(given)
   local options = check.options("theory.erlang_a", given,
-    { "arrival_rate", "service_rate", "mean_patience", "servers", "queue_limit" })
+    { "arrival_rate", "service_rate", "mean_patience", "servers", "queue_limit", "within", "occupancy" })
   local queue = read_queue(options)
   queue.mean_patience = options:number("mean_patience", check.POSITIVE)
-  return options:finite(queues.erlang_a(queue) or options:fail(TOO_MANY_STATES .. "; lower mean_patience"))
+  local measures = queues.erlang_a(queue) or options:fail(TOO_MANY_STATES .. "; lower mean_patience")
+  return with_shares(options, queue, options:finite(measures))
 end
 
 return theory

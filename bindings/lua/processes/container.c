@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "lua/core/extras.h"
 #include "lua/core/methods.h"
 #include "lua/processes/process.h"
 
@@ -58,16 +59,18 @@ static const luaL_Reg metamethods[] = {{"__gc", des_lua_release_object}, {NULL, 
 const des_lua_class des_lua_container_class = {"container", methods, metamethods, 0};
 
 int des_lua_sim_container(lua_State *L) {
-  static const char *const names[] = {"capacity", "level", NULL};
+  static const char *const names[] = {"capacity", "level", "by_period", NULL};
   static const char call[] = "container";
   des_lua_sim *sim = des_lua_self_sim(L, call);
   const char *name = des_lua_name(L, 2, call);
+  lua_settop(L, 3);
   des_lua_options(L, 3, call, names);
+  des_lua_extras extras = des_lua_read_extras(L, 3, sim->object.engine, call);
   double capacity = des_lua_number_option(L, 3, call, "capacity", INFINITY);
   double level = des_lua_number_option(L, 3, call, "level", 0);
   des_lua_object *self = des_lua_new_object(L, &des_lua_container_class, sizeof *self, 1);
   des_container *container;
   des_lua_try(L, self, call, des_container_new(sim->object.engine, name, capacity, level, &container));
-  self->engine = container;
+  des_lua_adopt(L, self, call, container, &extras);
   return 1;
 }

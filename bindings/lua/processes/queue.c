@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "lua/core/extras.h"
 #include "lua/core/methods.h"
 #include "lua/core/scalar.h"
 #include "lua/processes/process.h"
@@ -311,7 +312,7 @@ static const luaL_Reg metamethods[] = {{"__len", queue_length}, {"__gc", des_lua
 const des_lua_class des_lua_queue_class = {"queue", methods, metamethods, ORDER - 1};
 
 int des_lua_sim_queue(lua_State *L) {
-  static const char *const names[] = {"discipline", "capacity", NULL};
+  static const char *const names[] = {"discipline", "capacity", "occupancy", "by_period", NULL};
   static const char *const disciplines[] = {"fifo", "lifo", "priority", NULL};
   static const char call[] = "queue";
   des_lua_sim *sim = des_lua_self_sim(L, call);
@@ -331,9 +332,10 @@ int des_lua_sim_queue(lua_State *L) {
     options.discipline =
         (des_discipline)des_lua_choice(L, 5, call, "discipline, unless it is a function,", disciplines);
   }
+  des_lua_extras extras = des_lua_read_extras(L, 3, sim->object.engine, call);
   des_queue *queue;
   des_lua_try(L, &self->object, call, des_queue_new(sim->object.engine, name, &options, &queue));
-  self->object.engine = queue;
+  des_lua_adopt(L, &self->object, call, queue, &extras);
   lua_settop(L, 4);
   return 1;
 }

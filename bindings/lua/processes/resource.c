@@ -5,6 +5,7 @@
 
 #include "lua/core/delay.h"
 #include "lua/core/environment.h"
+#include "lua/core/extras.h"
 #include "lua/core/methods.h"
 #include "lua/processes/process.h"
 #include "lua/slips/slips.h"
@@ -93,6 +94,7 @@ DES_INLINE int ask(lua_State *L, const des_lua_wait *wait, const des_request_kin
     amount = des_lua_number_option(L, options, wait->call, "amount", 1);
     des_lua_try(L, self, wait->call, des_check_count(sim->object.engine, "amount", amount, 1, false));
     timeout = kind == &des_use_kind ? timeout_of_use(L, sim, wait->call) : des_lua_timeout(L, options, sim, wait->call);
+    ((des_resource *)self->engine)->has_had_timeout |= timeout < INFINITY;
   }
   double duration = kind == &des_use_kind ? des_lua_delay(L, 2, sim, wait->call, "delay") : 0;
   if (DES_UNLIKELY(des_lua_is_disturbed(process))) return des_lua_refuse_wait(L, process, wait, duration);
@@ -148,7 +150,8 @@ static const luaL_Reg metamethods[] = {{"__gc", des_lua_release_object}, {NULL, 
 const des_lua_class des_lua_resource_class = {"resource", methods, metamethods, 0};
 
 int des_lua_sim_resource(lua_State *L) {
-  static const char *const names[] = {"capacity", "queue_limit", "preempt", NULL};
+  static const char *const names[] = {"capacity", "queue_limit", "preempt",   "quantiles",
+                                      "within",   "occupancy",   "by_period", NULL};
   static const char call[] = "resource";
   des_lua_sim *sim = des_lua_self_sim(L, call);
   const char *name = des_lua_name(L, 2, call);
@@ -158,10 +161,17 @@ int des_lua_sim_resource(lua_State *L) {
   double capacity = des_lua_capacity_option(L, 3, sim, call, "capacity", &shifts);
   des_resource_options options = {.preemption = des_lua_preempt_option(L, 3, call)};
   options.has_queue_limit = des_lua_limit_option(L, 3, call, "queue_limit", &options.queue_limit);
+  size_t quantile_count = 0;
+  const double *quantiles =
+      des_lua_option(L, 3, "quantiles") ? des_lua_numbers(L, -1, call, "quantiles", &quantile_count) : NULL;
+  des_lua_extras extras = des_lua_read_extras(L, 3, sim->object.engine, call);
   des_lua_object *self = des_lua_new_object(L, &des_lua_resource_class, sizeof *self, 1);
   des_resource *resource;
   des_lua_try(L, self, call, des_resource_new(sim->object.engine, name, capacity, &options, &resource));
-  self->engine = resource;
+  des_status status = quantiles ? des_resource_set_quantiles(resource, quantiles, quantile_count) : DES_OK;
+  if (status != DES_OK) des_object_undo(&resource->object);
+  des_lua_try(L, self, call, status);
+  des_lua_adopt(L, self, call, resource, &extras);
   if (shifts.count) des_lua_try(L, self, call, des_resource_set_shifts(resource, &shifts));
   return 1;
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "lua/core/delay.h"
+#include "lua/core/extras.h"
 #include "lua/core/methods.h"
 #include "lua/core/time.h"
 #include "lua/core/traceback.h"
@@ -187,7 +188,7 @@ static des_status any_job_leaves(des_sim *engine, const des_station_job *job, de
 }
 
 int des_lua_sim_network(lua_State *L) {
-  static const char *const names[] = {"on_leave", "quantiles", NULL};
+  static const char *const names[] = {"on_leave", "quantiles", "within", "by_period", NULL};
   des_lua_sim *sim = des_lua_self_sim(L, "network");
   lua_settop(L, 2);
   des_lua_options(L, 2, "network", names);
@@ -196,10 +197,16 @@ int des_lua_sim_network(lua_State *L) {
     des_lua_check_function(L, -1, "network", "on_leave");
     on_leave = des_lua_keep_for_good(L, -1);
   }
+  des_lua_extras extras = des_lua_read_extras(L, 2, sim->object.engine, "network");
   if (des_lua_option(L, 2, "quantiles")) {
     size_t count;
     const double *quantiles = des_lua_numbers(L, -1, "network", "quantiles", &count);
     des_lua_try(L, &sim->object, "network", des_network_set_quantiles(sim->object.engine, quantiles, count));
+  }
+  if (extras.within || extras.by_period) {
+    des_network *network;
+    des_lua_try(L, &sim->object, "network", des_network_of(sim->object.engine, &network));
+    des_lua_try(L, &sim->object, "network", des_lua_set_extras(&network->object, &extras));
   }
   if (on_leave)
     des_lua_try(L, &sim->object, "network", des_network_on_leave(sim->object.engine, any_job_leaves, on_leave));

@@ -2,25 +2,28 @@
 
 #include <math.h>
 
+#include "lua/core/time.h"
 #include "lua/core/traceback.h"
 #include "queueing/capacity.h"
 #include "queueing/quantity.h"
 
-static void read_durations(lua_State *L, int schedule, const char *call, des_shifts *shifts) {
+static void read_durations(lua_State *L, int schedule, const des_unit *unit, const char *call, des_shifts *shifts) {
   bool has_period = des_lua_option(L, schedule, "period");
   if (has_period == des_lua_option(L, schedule, "durations"))
     des_lua_fail(L, call, "a shift schedule needs either period, the length of every shift, or a list of durations");
-  if (has_period) {
-    double period = des_lua_number(L, -1, call, "period");
-    double *durations = lua_newuserdatauv(L, shifts->count * sizeof *durations, 0);
-    for (size_t i = 0; i < shifts->count; i++) durations[i] = period;
-    shifts->durations = durations;
-    return;
-  }
-  size_t count;
-  shifts->durations = des_lua_numbers(L, -1, call, "durations", &count);
+  int given = lua_gettop(L);
+  size_t count = has_period ? shifts->count : des_lua_list(L, given, call, "durations");
   if (count != shifts->count)
     des_lua_fail(L, call, "the shift schedule has %zu counts but %zu durations", shifts->count, count);
+  double *durations = lua_newuserdatauv(L, count * sizeof *durations, 0);
+  for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
+    if (has_period)
+      lua_pushvalue(L, given);
+    else
+      lua_rawgeti(L, given, (lua_Integer)i + 1);
+    durations[i] = des_lua_time(L, lua_gettop(L), unit, call, has_period ? "period" : "each of durations");
+  }
+  shifts->durations = durations;
 }
 
 void des_lua_note_timetable(lua_State *L, const des_lua_sim *sim, const char *entry, double last_start) {
@@ -44,7 +47,7 @@ double des_lua_capacity_option(lua_State *L, int options, const des_lua_sim *sim
   des_lua_options(L, value, call, names);
   if (!des_lua_option(L, value, "counts")) des_lua_bad_value(L, value, call, name, expected);
   shifts->counts = des_lua_numbers(L, -1, call, "counts", &shifts->count);
-  read_durations(L, value, call, shifts);
+  read_durations(L, value, des_lua_engine(&sim->object)->unit, call, shifts);
   shifts->once = !des_lua_boolean_option(L, value, call, "cycle", true);
   des_lua_try(L, &sim->object, call, des_check_shifts(sim->object.engine, shifts));
   double last_start = 0;

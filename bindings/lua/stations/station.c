@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lua/core/delay.h"
+#include "lua/core/extras.h"
 #include "lua/core/methods.h"
 #include "lua/core/traceback.h"
 #include "lua/stations/fields.h"
@@ -141,8 +142,9 @@ static des_station_options read_options(lua_State *L) {
 }
 
 int des_lua_sim_station(lua_State *L) {
-  static const char *const names[] = {"service",  "servers", "queue_limit", "discipline", "priority", "preempt",
-                                      "patience", "balk",    "breakdowns",  "quantiles",  NULL};
+  static const char *const names[] = {"service", "servers",   "queue_limit", "discipline", "priority",
+                                      "preempt", "patience",  "balk",        "breakdowns", "quantiles",
+                                      "within",  "occupancy", "by_period",   NULL};
   des_lua_sim *sim = des_lua_self_sim(L, CALL);
   const char *name = des_lua_name(L, 2, CALL);
   lua_settop(L, OPTIONS);
@@ -155,11 +157,13 @@ int des_lua_sim_station(lua_State *L) {
   double servers = des_lua_capacity_option(L, OPTIONS, sim, CALL, "servers", &shifts);
   des_quantity breakdowns[2];
   bool breaks_down = read_breakdowns(L, sim, breakdowns);
+  des_lua_extras extras = des_lua_read_extras(L, OPTIONS, sim->object.engine, CALL);
   apply_rules(L, sim, options.discipline, NULL);
 
   des_lua_object *self = des_lua_new_object(L, &des_lua_station_class, sizeof *self, 1);
   des_station *station;
-  des_lua_try(L, self, CALL, des_station_new(sim->object.engine, name, &options, &station));
+  des_lua_try(L, self, CALL,
+              des_station_make(sim->object.engine, name, &options, des_lua_set_extras, &extras, &station));
   self->engine = station;
   station->place = des_lua_model_line(L);
   apply_rules(L, sim, options.discipline, station);

@@ -1,6 +1,7 @@
 /* Describes a declared network to des/station_theory.lua, which knows what can be solved exactly. */
 #include <math.h>
 
+#include "core/extras.h"
 #include "lua/core/fields.h"
 #include "lua/module.h"
 #include "lua/stations/station.h"
@@ -91,6 +92,19 @@ static void set_shifts(lua_State *L, const des_rota *rota) {
   lua_setfield(L, -2, "shifts");
 }
 
+static void set_extras(lua_State *L, const des_object *object) {
+  const des_extras *extras = des_extras_of(object);
+  if (extras->occupancy_count) des_lua_set_count(L, "occupancy", extras->occupancy_count - 1);
+  lua_newtable(L);
+  for (size_t i = 0; i < extras->within_count; i++) {
+    lua_newtable(L);
+    des_lua_set_float(L, "limit", extras->within[i].limit);
+    des_lua_set_text(L, "label", extras->within[i].label);
+    des_lua_append(L);
+  }
+  lua_setfield(L, -2, "within");
+}
+
 static void push_station(lua_State *L, const des_station *station) {
   static const char *const disciplines[] = {
       [DES_FIFO] = "fifo", [DES_LIFO] = "lifo", [DES_RANDOM] = "random", [DES_SHARING] = "ps"};
@@ -99,6 +113,7 @@ static void push_station(lua_State *L, const des_station *station) {
          availability = station->has_breakdowns ? 1 / (1 + mean_of(&station->down) / up) : 1;
   lua_newtable(L);
   des_lua_set_text(L, "name", station->object.name);
+  set_extras(L, &station->object);
   if (!station->capacity.rota) des_lua_set_number(L, "servers", station->servers);
   if (station->capacity.rota && !station->capacity.rota->once) set_shifts(L, station->capacity.rota);
   des_lua_set_float(L, "mean_servers", des_capacity_mean(&station->capacity, station->servers));
@@ -165,6 +180,7 @@ static void push_sources(lua_State *L, const des_sim *sim) {
 
 static void push_network(lua_State *L, const des_network *network) {
   lua_newtable(L);
+  set_extras(L, &network->object);
   lua_newtable(L);
   for (const des_station *station = network->first_station; station; station = station->next) {
     push_station(L, station);

@@ -17,6 +17,7 @@
 
 #include <desrun/engine/analysis.h>
 #include <desrun/engine/events.h>
+#include <desrun/engine/measures.h>
 #include <desrun/engine/queueing.h>
 #include <desrun/engine/random.h>
 #include <desrun/engine/recording.h>

@@ -14,6 +14,7 @@ check.POSITIVE = { wanted = "a finite number above 0", holds = function(x) retur
 check.NOT_NEGATIVE = { wanted = "a finite number, 0 or more", holds = function(x) return x >= 0 and x < math.huge end }
 check.PROBABILITY = { wanted = "a probability from 0 to 1", holds = function(x) return x >= 0 and x <= 1 end }
 check.COUNT = { wanted = "a whole number from 1 to 10^9", holds = function(x) return whole(x, 1) end }
+check.OCCUPANCY = { wanted = "a whole number from 1 to 99999", holds = function(x) return whole(x, 1) and x < 1e5 end }
 check.SERVERS = {
   wanted = "a whole number from 1 to 10^9, or math.huge",
   holds = function(x) return whole(x, 1) or x == math.huge end,

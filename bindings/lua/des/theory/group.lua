@@ -11,6 +11,9 @@ local CONTINUOUS = {
   normal = true, pareto = true, pert = true, triangular = true, uniform = true, weibull = true,
 }
 
+-- Most models ask for none of these, and are spared loading them.
+local function shares() return internal.load("theory/shares") end
+
 local function all(list, holds)
   for _, item in ipairs(list) do
     if not holds(item) then return false end
@@ -45,10 +48,65 @@ local function has_product_form(station)
   return not station.ranked and (station.discipline == "ps" or one_exponential(station))
 end
 
+local function set_no_wait(node)
+  node.measures.wait, node.measures.length, node.measures.wait_probability = 0.0, 0.0, 0.0
+end
+
 -- `delay` is the mean time that a visit takes beyond its service.
 local function set_measures(node, throughput, delay)
   node.measures = queues.measures(throughput, node.service.mean, node.station.servers, delay)
-  if node.station.discipline == "ps" then node.measures.wait, node.measures.length = 0.0, 0.0 end
+  if node.station.discipline == "ps" or node.station.servers == math.huge then set_no_wait(node) end
+end
+
+local function plain_queue(station, rate, work)
+  return { arrival_rate = rate, service_mean = work / rate, servers = station.servers, queue_limit = math.huge }
+end
+
+-- For a station whose number present is that of `queue`. With unlimited servers each class is such a queue too.
+local function set_occupancy(station, queue)
+  if not station.occupancy then return end
+  station.shares = {}
+  shares().add_occupancy(station.shares, queue, station.occupancy)
+  for _, node in ipairs(station.nodes) do
+    local rate = node.measures and node.measures.throughput or 0.0
+    if rate > 0 and (#station.nodes == 1 or station.servers == math.huge) then
+      node.shares = {}
+      local own = #station.nodes == 1 and queue or plain_queue(station, rate, rate * node.service.mean)
+      shares().add_occupancy(node.shares, own, station.occupancy)
+    end
+  end
+end
+
+-- For a station where every arrival finds `queue` in its steady state, and no class goes before another.
+local function set_shares(station, queue, whole)
+  set_occupancy(station, queue)
+  local is_shared = station.discipline == "ps"
+  local never_waits = is_shared or station.servers == math.huge or station.queue_limit == 0
+  local in_order = {}
+  if not never_waits and station.discipline == "fifo" and station.within and station.within[1] then
+    in_order.wait_probability = whole.wait_probability
+    shares().add_within(in_order, queue, station.within)
+  end
+  for _, node in ipairs(station.nodes) do
+    local measures = node.measures
+    for name, value in pairs(in_order) do measures[name] = value end
+    measures.wait_probability = never_waits and 0.0 or whole.wait_probability
+    measures.loss_probability = station.limited and whole.loss_probability or nil
+    measures.abandon_probability, measures.time_in_line = whole.abandon_probability, whole.time_in_line
+    for _, entry in ipairs(never_waits and station.within or {}) do
+      local admitted = 1 - whole.loss_probability
+      measures["wait_within_" .. entry.label], measures["service_level_" .. entry.label] = admitted, admitted
+      if node.service.family == "exponential" and not is_shared then
+        measures["residence_within_" .. entry.label] = 1 - math.exp(-entry.limit / node.service.mean)
+      end
+    end
+  end
+end
+
+-- Nil if no work comes.
+local function as_one_queue(station)
+  local work = sum(station.nodes, offered)
+  return work > 0 and plain_queue(station, sum(station.nodes, function(node) return node.rate end), work) or nil
 end
 
 -- One station that turns jobs away or loses them to impatience: Erlang's loss system, M/M/c/K or Erlang A.
@@ -56,33 +114,36 @@ end
 local function solve_with_loss(group)
   local station, patience = group.stations[1], group.nodes[1].patience
   if group.feedback or station.ranked or not station.steady then return end
-  local shares = station.discipline == "ps"
+  local is_shared = station.discipline == "ps"
   local alike = all(group.nodes, function(node)
     if not (node.poisson and draws_independently(node)) then return false end
     if not (patience and node.patience) then return patience == node.patience end
     return node.patience.family == "exponential" and node.patience.mean == patience.mean
   end)
-  if not (alike and (shares or station.queue_limit == 0 or one_exponential(station))) then return end
+  if not (alike and (is_shared or station.queue_limit == 0 or one_exponential(station))) then return end
 
   local function arriving(node) return node.outside + node.routed end
   local rate = sum(group.nodes, arriving)
   local work = sum(group.nodes, function(node) return arriving(node) * node.service.mean end)
   if work == 0 then return end
-  local whole = (patience and queues.erlang_a or queues.mmc) {
+  local queue = {
     arrival_rate = rate,
     service_mean = work / rate,
     servers = station.servers,
     queue_limit = station.queue_limit,
     mean_patience = patience and patience.mean,
   }
-  for _, node in ipairs(whole and group.nodes or {}) do
+  local whole = (patience and queues.erlang_a or queues.mmc)(queue)
+  if not whole then return end
+  for _, node in ipairs(group.nodes) do
     local share = arriving(node) / rate
     node.measures =
       queues.measures(share * whole.throughput, node.service.mean, station.servers, whole.wait, share * whole.length)
-    if shares then set_measures(node, share * whole.throughput, whole.wait * node.service.mean * rate / work) end
+    if is_shared then set_measures(node, share * whole.throughput, whole.wait * node.service.mean * rate / work) end
     -- The order of service decides which jobs give up, and so how long the others waited.
     if patience and station.discipline ~= "fifo" then node.measures.wait, node.measures.residence = nil, nil end
   end
+  set_shares(station, queue, whole)
 end
 
 local function residual_work(node)
@@ -121,6 +182,7 @@ local function solve_by_priority(station)
 
   local busy, all_residual, ahead_of = sum(nodes, offered), sum(nodes, residual_work), work_ahead(station)
   local relative_wait = servers > 1 and queues.relative_wait(servers, busy)
+  local all_busy = relative_wait and relative_wait * (servers - busy) or busy
   for _, node in ipairs(nodes) do
     local ahead = ahead_of[node.priority]
     local better, as_good, residual = ahead.better, ahead.as_good, preempts and ahead.residual or all_residual
@@ -130,7 +192,10 @@ local function solve_by_priority(station)
       set_measures(node, node.rate, wait + (preempts and node.service.mean * better / (1 - better) or 0))
       node.measures.wait = wait
     end
+    if servers < math.huge then node.measures.wait_probability = preempts and as_good or all_busy end
   end
+  local queue = one_exponential(station) and as_one_queue(station)
+  if queue then set_occupancy(station, queue) end
 end
 
 -- Loads below 1 do not keep every network stable: classes that go round several stations can starve one another, with
@@ -153,9 +218,7 @@ local function balance_flow(node)
   local station = node.station
   if unlimited_servers(station) then return set_measures(node, node.rate, 0.0) end
   node.measures = { throughput = node.rate, utilization = station.steady and offered(node) / station.servers or nil }
-  if station.steady and station.discipline == "ps" and not station.ranked then
-    node.measures.wait, node.measures.length = 0.0, 0.0
-  end
+  if station.steady and station.discipline == "ps" and not station.ranked then set_no_wait(node) end
 end
 
 local function solve_open(group)
@@ -163,6 +226,8 @@ local function solve_open(group)
     for _, station in ipairs(group.stations) do
       local relative_wait = queues.relative_wait(station.servers, sum(station.nodes, offered))
       for _, node in ipairs(station.nodes) do set_measures(node, node.rate, relative_wait * node.service.mean) end
+      local queue = as_one_queue(station)
+      if queue then set_shares(station, queue, queues.mmc(queue)) end
     end
     return true
   end

@@ -27,6 +27,7 @@ local traffic = internal.load("theory/traffic")
 ---@field chain des.theory.Chain?
 ---@field rate number? the least rate of jobs that stay to be served, outside chains
 ---@field measures table<string, number>? those that are known
+---@field shares table<string, number>? its occupancy, which does not add up over classes
 
 ---@class des.theory.Chain nodes that no job leaves
 ---@field nodes des.theory.Node[]
@@ -40,6 +41,7 @@ local traffic = internal.load("theory/traffic")
 ---@field steady boolean whether its servers are always the same
 ---@field limited boolean whether it can be full
 ---@field ranked boolean? whether its jobs differ in priority
+---@field shares table<string, number>? its occupancy
 ---@field blocks boolean? whether jobs routed here can find it full
 
 ---@alias des.theory.Group { stations: des.theory.Place[], nodes: des.theory.Node[], feedback: boolean }

@@ -11,6 +11,7 @@ local queues = {}
 ---@field wait_probability? number
 ---@field loss_probability? number
 ---@field abandon_probability? number
+---@field time_in_line? number
 ---@field up_fraction? number
 
 ---@class des.theory.Queue
@@ -114,9 +115,13 @@ function queues.mmc(queue)
   return measures
 end
 
--- Calls visit(n, weight) in rising order for the states of a birth-death chain on 0..last that carry any weight.
--- ratio(n) is p(n) / p(n - 1) and never rises with n. False if the states are too many.
-local function each_state(ratio, last, visit)
+---Calls visit(n, weight) in rising order for the states of a birth-death chain on 0..last that carry any weight.
+---@param ratio fun(n: number): number p(n) / p(n - 1), which never rises with n
+---@param last number
+---@param visit fun(n: number, weight: number)
+---@param most number
+---@return boolean summed false if the states are more than `most`
+function queues.each_state(ratio, last, visit, most)
   local mode, above = 0.0, math.min(last, 2.0 ^ 52)
   while mode < above do
     local middle = (mode + above + 1) // 2
@@ -124,10 +129,10 @@ local function each_state(ratio, last, visit)
   end
   local first, weight = mode, 1.0
   while first > 0 and weight > NEGLIGIBLE do
-    if mode - first > MOST_STATES then return false end
+    if mode - first > most then return false end
     first, weight = first - 1, weight / ratio(first)
   end
-  for n = first, first + MOST_STATES do
+  for n = first, first + most do
     visit(n, weight)
     if n == last or (n > mode and weight < NEGLIGIBLE) then return true end
     weight = weight * ratio(n + 1)
@@ -141,12 +146,12 @@ function queues.machine_repair(shop)
   local machines, repairers, strain = shop.machines, shop.repairers, shop.mean_repair / shop.mean_up
   local total, up, up_while_busy, queued = 0.0, 0.0, 0.0, 0.0
   local function ratio(down) return (machines - down + 1) * strain / math.min(down, repairers) end
-  local summed = each_state(ratio, machines, function(down, weight)
+  local summed = queues.each_state(ratio, machines, function(down, weight)
     total, up = total + weight, up + (machines - down) * weight
     if down >= repairers then
       up_while_busy, queued = up_while_busy + (machines - down) * weight, queued + (down - repairers) * weight
     end
-  end)
+  end, MOST_STATES)
   if not summed then return nil end
   local throughput = up / total / shop.mean_up
   local measures = queues.measures(throughput, shop.mean_repair, repairers, queued / total / throughput)
@@ -173,7 +178,7 @@ function queues.erlang_a(queue)
   local servers, patience = queue.servers, queue.mean_patience
   if servers == math.huge then
     local measures = queues.mmc(queue)
-    measures.abandon_probability = 0.0
+    measures.abandon_probability, measures.time_in_line = 0.0, 0.0
     return measures
   end
   local last = servers + queue.queue_limit
@@ -184,7 +189,7 @@ function queues.erlang_a(queue)
 
   local total, served, waiting, abandoning, lost, queued, waited = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
   local climb -- the mean wait of a job that joins at `place` and is served, in mean patiences
-  local summed = each_state(ratio, last, function(n, weight)
+  local summed = queues.each_state(ratio, last, function(n, weight)
     local place = n - servers + 1
     total, queued = total + weight, queued + math.max(place - 1, 0) * weight
     if n == last then
@@ -197,12 +202,12 @@ function queues.erlang_a(queue)
       waiting, abandoning = waiting + weight, abandoning + weight * place / (pace + place)
       served, waited = served + staying, waited + staying * climb
     end
-  end)
+  end, MOST_STATES)
   if not summed then return nil end
   local throughput = queue.arrival_rate * (served / total)
   local measures = queues.measures(throughput, queue.service_mean, servers, patience * waited / served, queued / total)
   measures.wait_probability, measures.loss_probability = waiting / total, lost / total
-  measures.abandon_probability = abandoning / total
+  measures.abandon_probability, measures.time_in_line = abandoning / total, abandoning / total * patience
   return measures
 end
 

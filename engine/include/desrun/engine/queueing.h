@@ -42,7 +42,7 @@ typedef enum des_discipline {
   DES_SHARING   /* for stations: processor sharing */
 } des_discipline;
 
-/* Items that wait. Reports length, max_length and wait. */
+/* Items that wait. Reports length, max_length, wait and refused. */
 typedef struct des_queue des_queue;
 
 /* These may not change the queue. */
@@ -72,7 +72,7 @@ DES_API size_t des_queue_length(const des_queue *queue);
 DES_API des_status des_queue_get(des_queue *queue, des_filter filter, const des_wait *wait, des_request **request);
 DES_API des_status des_queue_put(des_queue *queue, void *item, const des_wait *wait, des_request **request);
 
-/* Units that are held for a time. Reports utilization, wait, length and throughput. */
+/* Units that are held for a time. Reports utilization, wait, length, throughput, losses and shares of arrivals. */
 typedef struct des_resource des_resource;
 
 typedef enum des_preemption { DES_NO_PREEMPTION, DES_RESUME, DES_RESTART } des_preemption;
@@ -95,6 +95,8 @@ DES_API des_status des_resource_new(des_sim *sim, const char *name, double capac
                                     const des_resource_options *options, des_resource **resource);
 DES_API des_status des_resource_set_capacity(des_resource *resource, double capacity);
 DES_API des_status des_resource_set_shifts(des_resource *resource, const des_shifts *shifts);
+/* Before its first request: reports residence, and 0.95 as "name.wait_p95" and "name.residence_p95". */
+DES_API des_status des_resource_set_quantiles(des_resource *resource, const double *quantiles, size_t count);
 DES_API double des_resource_capacity(const des_resource *resource);
 DES_API double des_resource_busy(const des_resource *resource);
 DES_API size_t des_resource_waiting(const des_resource *resource);

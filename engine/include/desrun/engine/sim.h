@@ -96,6 +96,12 @@ DES_API des_status des_define_result(des_sim *sim, const char *name, des_result_
 typedef des_status (*des_ratio_function)(des_sim *sim, void *context, double *numerator, double *denominator);
 DES_API des_status des_define_ratio(des_sim *sim, const char *name, des_ratio_function compute, void *context);
 
+/* Likewise, "name[1]", "name[2]" and so on: one for each des_list_add that `compute` makes. */
+typedef struct des_list des_list;
+typedef des_status (*des_list_function)(des_sim *sim, void *context, des_list *list);
+DES_API des_status des_define_list(des_sim *sim, const char *name, des_list_function compute, void *context);
+DES_API des_status des_list_add(des_list *list, double value);
+
 /* Starts all statistics afresh from now and keeps the state, then calls those who asked with des_on_reset. */
 DES_API des_status des_reset_statistics(des_sim *sim);
 DES_API des_status des_on_reset(des_sim *sim, des_callback callback, void *context);
