@@ -255,21 +255,46 @@ static des_status confirm(des_exploration *self) {
   return DES_OK;
 }
 
+/* Of the finalists that were found infeasible but would have been worth having, the nearest to feasible. */
+static size_t nearest_miss(const des_exploration *self) {
+  const des_selection *selection = &self->decider->selection;
+  double to_beat = des_standing_of(self, selection->leader, 0).objective, least = INFINITY;
+  size_t nearest = DES_NO_POINT;
+  for (const des_contender *next = selection->contenders; next < selection->contenders + selection->count; next++) {
+    des_standing standing = des_standing_of(self, next->point, 0);
+    if (next->feasibility != DES_INFEASIBLE || standing.flaw || standing.violation >= least ||
+        !(standing.objective + des_tolerance_at(&self->experiment->plan, to_beat) < to_beat))
+      continue;
+    nearest = next->point;
+    least = standing.violation;
+  }
+  return nearest;
+}
+
+/* A selection shows just where its finalists fall short, so a climb from there can mend that cheaply. */
+static size_t point_to_mend(const des_exploration *self, uint64_t left) {
+  const des_decider *decider = self->decider;
+  if (decider->is_exhaustive || des_spent(self) <= decider->spent_at_retry) return DES_NO_POINT;
+  if (!decider->selection.alive) return best_of_selection(self);
+  return decider->selection.is_settled && !decider->spent_at_retry && left > self->budget / 8 ? nearest_miss(self)
+                                                                                              : DES_NO_POINT;
+}
+
 static des_status select_on(des_exploration *self) {
   des_decider *decider = self->decider;
   uint64_t spent = des_spent(self), limit = self->budget - reserve(self);
   DES_TRY(des_selection_round(self, &decider->selection, limit));
   if (des_spent(self) > spent) return DES_OK;
-  /* If no finalist was feasible after all, the climb goes on from the nearest, now that its levels are known. */
-  if (decider->is_exhaustive || decider->selection.alive || spent <= decider->spent_at_retry) return confirm(self);
-  size_t nearest = best_of_selection(self);
+  size_t nearest = point_to_mend(self, limit > spent ? limit - spent : 0);
+  if (nearest == DES_NO_POINT) return confirm(self);
   decider->spent_at_retry = spent;
-  decider->later_limit = spent + (limit - spent) / 2;
+  decider->later_limit = limit > spent ? spent + (limit - spent) / 2 : spent;
   decider->summits.count = 0;
+  DES_TRY(des_point_list_add(self, &decider->summits, decider->selection.leader));
   decider->climbs = MOST_CLIMBS;
   decider->stage = DES_CLIMBING;
-  DES_TRY(des_climb_start(self, &decider->climb, nearest, decider->climb.replications));
-  return DES_OK;
+  return des_climb_start(self, &decider->climb, nearest,
+                         clamp(decider->climb.replications / 4, SEARCH_REPLICATIONS, UINT64_MAX));
 }
 
 static des_status advance(des_exploration *self) {

@@ -29,7 +29,7 @@ typedef struct des_decider {
   size_t climbs;
   des_point_list summits; /* where the climbs ended */
   des_selection selection;
-  uint64_t later_limit, spent_at_retry; /* for a climb that follows a selection with no feasible finalist */
+  uint64_t later_limit, spent_at_retry; /* for a climb that follows a selection */
   double *coordinates;                  /* scratch */
   size_t choice, fresh; /* a point, and its copy with fresh replications; DES_NO_POINT until there is one */
 } des_decider;
