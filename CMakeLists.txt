@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(desrun VERSION 0.2.0 DESCRIPTION "Discrete-event simulation: a C engine with Lua models" LANGUAGES C)
 
 option(DESRUN_LUA "Build libdesrun and des.so (needs Lua 5.4 and libcsv)" ON)
+option(DESRUN_WORKBOOKS "Let libdesrun and des.so read .xlsx files (needs libzip and Expat)" ON)
 option(DESRUN_COMMAND "Build the desrun command" ${PROJECT_IS_TOP_LEVEL})
 option(DESRUN_INSTALL "Make rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 option(DESRUN_TESTS "Build the tests and benchmarks (needs cmocka)" OFF)

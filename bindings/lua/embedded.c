@@ -9,6 +9,8 @@ extern const struct {
   size_t size;
 } des_lua_sources[];
 
+#define CLASS_PREFIX "des.class "
+
 static const char LOADED_KEY = 0;
 
 static int internal_load(lua_State *L) {
@@ -46,6 +48,33 @@ static int internal_describe(lua_State *L) {
   return 1;
 }
 
+/* class(part, name): a new metatable, whose tables des.once can copy to another state. */
+static int internal_class(lua_State *L) {
+  const char *key = lua_pushfstring(L, CLASS_PREFIX "%s:%s", luaL_checkstring(L, 1), luaL_checkstring(L, 2));
+  lua_newtable(L);
+  lua_pushvalue(L, -1);
+  lua_setfield(L, LUA_REGISTRYINDEX, key);
+  lua_pushvalue(L, -1);
+  lua_pushstring(L, key);
+  lua_rawset(L, LUA_REGISTRYINDEX);
+  return 1;
+}
+
+const char *des_lua_class_key(lua_State *L, int index) {
+  lua_pushvalue(L, index);
+  const char *key = lua_rawget(L, LUA_REGISTRYINDEX) == LUA_TSTRING ? lua_tostring(L, -1) : "";
+  lua_pop(L, 1);
+  return strncmp(key, CLASS_PREFIX, strlen(CLASS_PREFIX)) == 0 ? key : NULL;
+}
+
+void des_lua_push_class(lua_State *L, const char *key) {
+  const char *part = key + strlen(CLASS_PREFIX);
+  if (lua_getfield(L, LUA_REGISTRYINDEX, key) != LUA_TNIL) return;
+  des_lua_load(L, lua_pushlstring(L, part, strcspn(part, ":")));
+  lua_pop(L, 3);
+  lua_getfield(L, LUA_REGISTRYINDEX, key);
+}
+
 static void push_chunk(lua_State *L, const char *name) {
   const char *chunk_name = lua_pushfstring(L, DES_LUA_OWN_SOURCE "%s.lua", name);
   size_t i = 0;
@@ -56,9 +85,13 @@ static void push_chunk(lua_State *L, const char *name) {
 }
 
 void des_lua_load(lua_State *L, const char *name) {
-  static const luaL_Reg internal[] = {{"load", internal_load},         {"fail", internal_fail},
-                                      {"options", internal_options},   {"nearest", internal_nearest},
-                                      {"describe", internal_describe}, {NULL, NULL}};
+  static const luaL_Reg internal[] = {{"load", internal_load},
+                                      {"fail", internal_fail},
+                                      {"options", internal_options},
+                                      {"nearest", internal_nearest},
+                                      {"describe", internal_describe},
+                                      {"class", internal_class},
+                                      {NULL, NULL}};
   if (lua_rawgetp(L, LUA_REGISTRYINDEX, &LOADED_KEY) == LUA_TNIL) {
     lua_newtable(L);
     lua_copy(L, -1, -2);

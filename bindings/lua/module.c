@@ -85,6 +85,7 @@ int des_lua_open(lua_State *L) {
   static const luaL_Reg functions[] = {
       {"new", module_new}, {"model", module_model}, {"field", des_lua_field}, {NULL, NULL}};
   des_lua_open_roster(L);
+  des_lua_forget_origin(L);
   if (!registered(L, &USAGE_KEY)) {
     *(des_lua_usage *)lua_newuserdatauv(L, sizeof(des_lua_usage), 0) = (des_lua_usage){0};
     lua_rawsetp(L, LUA_REGISTRYINDEX, &USAGE_KEY);

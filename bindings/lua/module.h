@@ -10,6 +10,10 @@ int des_lua_open(lua_State *L);
 /* Pushes what des/NAME.lua returns ("theory", "theory/open"), running it on first use. */
 void des_lua_load(lua_State *L, const char *name);
 
+/* The key, the same in every state, of a metatable that such a part made with `internal.class`; NULL for any other. */
+const char *des_lua_class_key(lua_State *L, int index);
+void des_lua_push_class(lua_State *L, const char *key);
+
 /* Whether the value came from des.model, which has checked its fields. */
 bool des_lua_is_model(lua_State *L, int index);
 

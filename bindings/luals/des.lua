@@ -917,17 +917,18 @@ function theory.closed_network(options) end
 ---@class des.data
 local data = {}
 
----@alias des.Unit "milliseconds"|"seconds"|"minutes"|"hours"|"days"|"weeks"
-
 ---What is left out is told from the file.
 ---@class (exact) des.ReadOptions
----@field unit? des.Unit The model's unit, for dates, clock times and durations.
----@field origin? string The date or time that is 0.
----@field types? table<string, "text"|"number"|"date"|"h:mm"|"m:ss"|des.Unit> By column.
+---@field unit? des.TimeUnit For dates, clock times and durations. In setup, the model's by default.
+---@field sheet? string|integer Of a workbook in which several hold data.
+---@field origin? string The date or time that is 0, or "own".
+---@field clock? "elapsed"|"written" Whether offsets from UTC are applied or ignored.
+---@field types? table<string, "text"|"number"|"date"|"h:mm"|"m:ss"|des.TimeUnit> By column.
 ---@field missing? (string|number)[] What stands for an empty cell.
 ---@field decimal? "."|","
 ---@field date_order? "dmy"|"mdy"|"ymd"
 ---@field separator? string
+---@field comment? string What a line to leave out starts with.
 ---@field encoding? string
 ---@field header? integer|false The row of names.
 ---@field first_row? integer
@@ -935,7 +936,7 @@ local data = {}
 ---@field short_rows? boolean Whether rows may lack their last cells.
 ---@field totals? "skip"|"keep" What to do with a row of totals.
 
----Reads a table saved as CSV. A relative path is tried in the working folder, then beside the model.
+---Reads a table saved as CSV or .xlsx. A relative path is tried in the working folder, then beside the model.
 ---@param path string
 ---@param options? des.ReadOptions
 ---@return des.Rows
@@ -960,6 +961,87 @@ function Rows:names() end
 ---@param name string
 ---@return boolean
 function Rows:has(name) end
+
+---The rows that pass a test, or that have these values. A list stands for any of its values.
+---@param test (fun(row: table, position: integer): any)|table<string, des.Value|des.Value[]>
+---@return des.Rows
+function Rows:where(test) end
+
+---The rows by their value in a column, or in a list with a value for each.
+---@param by string|integer|any[]
+---@param options? { skip_empty?: boolean }
+---@return table<any, des.Rows>
+function Rows:group(by, options) end
+
+---A column of times, or several to add, such as a date and a time of day.
+---@alias des.TimeColumn string|integer|(string|integer)[]
+
+---Each row's weekday, from 1 for Monday; false for an empty cell.
+---@param column des.TimeColumn
+---@return (integer|false)[]
+function Rows:weekdays(column) end
+
+---Each row's hour, from 0 to 23; false for an empty cell.
+---@param column des.TimeColumn
+---@return (integer|false)[]
+function Rows:hours(column) end
+
+---Each row's time from one column to another.
+---@param from des.TimeColumn
+---@param to des.TimeColumn
+---@param options? { skip_empty?: boolean, negative?: "skip"|"zero"|"next_day" }
+---@return number[]
+function Rows:durations(from, to, options) end
+
+---@class (exact) des.PairOptions
+---@field id string|integer|(string|integer)[] The columns that tell one case from another.
+---@field time des.TimeColumn
+---@field event string|integer The column that says what happened.
+---@field start des.Value
+---@field finish des.Value
+---@field unpaired? "skip"|"censor"
+
+---A copy of each start row of an event log, with the fields start, finish, duration and censored.
+---@param options des.PairOptions
+---@return des.Rows
+function Rows:pair(options) end
+
+---@class (exact) des.RateOptions
+---@field period? number|string An hour by default. It must divide a day.
+---@field cycle? "day"|"week"
+---@field from? number|string When the log began; by default its first midnight.
+---@field to? number|string When it ended; by default the midnight after its last row.
+---@field empty_days? "count"|"skip"
+---@field skip_empty? boolean
+
+---Mean arrivals per unit of time in each period, from midnight or from Monday's.
+---@param column des.TimeColumn
+---@param options? des.RateOptions
+---@return number[]
+function Rows:rates(column, options) end
+
+---@class (exact) des.PresenceOptions: des.RateOptions
+---@field negative? "skip"|"zero"|"next_day"
+
+---The mean number of rows that have started and not ended, in each period.
+---@param from des.TimeColumn
+---@param to des.TimeColumn
+---@param options? des.PresenceOptions
+---@return number[]
+function Rows:present(from, to, options) end
+
+---The mean number of different names that are at work at some time in each period.
+---@param who string|integer
+---@param from des.TimeColumn
+---@param to des.TimeColumn
+---@param options? des.PresenceOptions
+---@return number[]
+function Rows:on_duty(who, from, to, options) end
+
+---Runs a function once for all replications, and gives each its own copy of the plain data that it returns.
+---@param fn fun(): any
+---@return any
+function des.once(fn) end
 
 ---Fits the usual families by maximum likelihood. The best comes first.
 ---@param values number[]

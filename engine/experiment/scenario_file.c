@@ -56,6 +56,17 @@ static des_status read_cell(des_experiment *experiment, const des_table *table, 
   return DES_OK;
 }
 
+/* Where rows have labels, the row of defaults has one too, so a row with nothing in it only sets others apart. */
+static bool is_spacer(const des_table *table, size_t row) {
+  bool has_labels = false;
+  for (size_t column = 0; column < des_table_columns(table); column++) {
+    if (*des_table_written(table, row, column)) return false;
+    const char *name = des_table_name(table, column);
+    has_labels |= des_same_name(name, "scenario") || des_same_name(name, "name");
+  }
+  return has_labels;
+}
+
 static des_status add_row(des_experiment *experiment, const des_table *table, size_t row, const des_param *columns,
                           des_param *params) {
   size_t count = 0;
@@ -77,6 +88,7 @@ static des_status add_rows(des_experiment *experiment, const char *path, const d
   }
   if (!des_table_rows(table)) return des_experiment_refuse(experiment, "%s: there are no rows below the header", path);
   for (size_t row = 0; row < des_table_rows(table); row++) {
+    if (is_spacer(table, row)) continue;
     des_status status = add_row(experiment, table, row, columns, columns + count);
     if (status != DES_OK)
       return des_failure_set(&experiment->failure, experiment->allocator, status, "%s: row %zu: %s", path,
@@ -91,14 +103,10 @@ static des_status read_table(des_experiment *experiment, const char *path, des_t
   des_status status = des_read_file(experiment->allocator, path, MAX_FILE_SIZE, &file, message, sizeof message);
   if (status != DES_OK)
     return des_failure_set(&experiment->failure, experiment->allocator, status, "%s: %s", path, message);
-  *table = des_table_parse(experiment->allocator, file.bytes, file.size,
-                           &(des_table_options){.totals = DES_TOTALS_KEEP}, message, sizeof message);
+  *table = des_table_parse(experiment->allocator, file.bytes, file.size, &(des_table_options){.of_scenarios = true},
+                           message, sizeof message);
   des_free(experiment->allocator, file.bytes);
-  if (*table) return DES_OK;
-  return des_experiment_refuse(experiment, "%s: %s%s", path, message,
-                               strstr(message, "decimal =")
-                                   ? " (a table of scenarios takes no options: write such a number as 1.2340 or 1234)"
-                                   : "");
+  return *table ? DES_OK : des_experiment_refuse(experiment, "%s: %s", path, message);
 }
 
 des_status des_experiment_read_rows(des_experiment *experiment, const char *path) {

@@ -39,9 +39,16 @@ static bool marks_nothing(const char *text) {
          is_word(text, "nat") || is_word(text, "null");
 }
 
+/* No number or time starts so, and logs are full of these. */
+static bool starts_like_iso_date(const char *text) {
+  int year;
+  return des_scan_digits(&text, &year) == 4 && text[0] == '-' && des_is_digit(text[1]);
+}
+
 des_reading des_read_cell(const char *text) {
   des_reading reading = {.form = DES_FORM_EMPTY};
   if (!*text) return reading;
+  if (starts_like_iso_date(text) && des_read_date(text, &reading)) return reading;
   if (des_read_number(text, &reading) || des_read_time(text, &reading) || des_read_date(text, &reading)) return reading;
   reading = (des_reading){.form = marks_nothing(text) ? DES_FORM_EMPTY : DES_FORM_TEXT};
   if (is_word(text, "true") || is_word(text, "false")) {

@@ -33,7 +33,9 @@ enum {
   DES_TRAIT_MERIDIEM = 32,   /* AM or PM */
   DES_TRAIT_PAST_DAY = 64,   /* a time that no clock shows */
   DES_TRAIT_SUBSECOND = 128, /* a fraction of a second */
-  DES_TRAIT_THOUSANDS = 256  /* a duration such as 1.500 s, whose point could mark thousands */
+  DES_TRAIT_THOUSANDS = 256, /* a duration such as 1.500 s, whose point could mark thousands */
+  DES_TRAIT_WORD = 512,      /* noon or midnight */
+  DES_TRAIT_PACKED = 1024    /* a time written as digits alone, such as 830 */
 };
 
 enum { DES_MINUTE = 60, DES_HOUR = 3600, DES_DAY = 86400, DES_WEEK = 7 * DES_DAY };
@@ -52,11 +54,15 @@ bool des_read_number(const char *text, des_reading *reading);
 bool des_read_date(const char *text, des_reading *reading);
 bool des_read_time(const char *text, des_reading *reading);
 
+/* Digits alone, for a column whose type is given: 990201, 20240130 or 202401300830; and 830 or, with seconds, 83000. */
+bool des_read_packed_date(const char *text, des_reading *reading);
+bool des_read_packed_time(const char *text, bool has_seconds, des_reading *reading);
+
 /* Whichever form fits. Marks such as NA are DES_FORM_EMPTY. */
 des_reading des_read_cell(const char *text);
 
-/* Reads 8:30, 8:30:15.2 or 8 pm at `*at` and moves past it. */
-bool des_scan_clock(const char **at, des_reading *reading);
+/* Reads 8:30, 8:30:15.2, 8 pm or noon at `*at` and moves past it. `mark` stands between the parts. */
+bool des_scan_clock(const char **at, char mark, des_reading *reading);
 
 /* Moves past spaces, the no-break kinds too. */
 bool des_skip_spaces(const char **at);
@@ -81,6 +87,8 @@ static inline bool des_skip(const char **at, const char *text) {
 static inline bool des_is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool des_is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 static inline int des_lower(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
+
+static inline size_t des_count_digits(const char *text) { return strspn(text, "0123456789"); }
 
 static inline bool des_is_typed(des_form form) { return form > DES_FORM_TEXT; }
 

@@ -7,7 +7,7 @@
 /* Between the passes, a cell's kind holds its form and these. */
 enum { FORM_BITS = 7, IS_FLOAT = 8, READ_AGAIN = 16 };
 
-static bool counts_time(des_column_type type) { return type >= DES_COLUMN_MILLISECONDS; }
+static bool counts_time(des_column_type type) { return type == DES_COLUMN_AMOUNT; }
 
 static des_form declared_form(des_column_type type) {
   if (type == DES_COLUMN_DATE) return DES_FORM_DATE;
@@ -34,11 +34,12 @@ static bool is_listed_number(const des_table_options *options, const des_reading
   return false;
 }
 
-/* A spreadsheet counts days from the end of 1899, and writes too few digits to keep more than milliseconds. */
-static void take_as_serial_date(des_reading *reading) {
-  enum { FIRST_OF_MARCH_1900 = 61, DAYS_TO_1970 = 25569, DAYS_TO_2200 = 109575 };
+/* A spreadsheet counts days from the end of 1899 or from 1904, and writes too few digits to keep more than
+ * milliseconds. */
+static void take_as_serial_date(const des_sheet *sheet, des_reading *reading) {
+  enum { FIRST_OF_MARCH_1900 = 61, DAYS_TO_1904 = 1462, DAYS_TO_1970 = 25569, DAYS_TO_2200 = 109575 };
   for (int way = DES_WAY_POINT; way <= DES_WAY_COMMA; way++) {
-    double days = reading->value[way];
+    double days = reading->value[way] + (sheet->counts_from_1904 ? DAYS_TO_1904 : 0);
     if (!(reading->ways & 1u << way) || days < FIRST_OF_MARCH_1900 || days > DAYS_TO_2200) continue;
     double seconds = round((days - DAYS_TO_1970) * DES_DAY * 1e3) / 1e3;
     *reading = (des_reading){.form = DES_FORM_DATE, .traits = days != floor(days) ? DES_TRAIT_CLOCK : 0};
@@ -48,12 +49,24 @@ static void take_as_serial_date(des_reading *reading) {
   }
 }
 
-static des_reading read_at(const des_parse *parse, size_t row, size_t column, des_column_type type) {
+/* Five digits are a serial number. Six would be one only from the year 2173. */
+static void take_as_date(const des_parse *parse, const char *text, des_reading *reading) {
+  des_reading packed;
+  if (des_read_packed_date(text, &packed))
+    *reading = packed;
+  else if (reading->form == DES_FORM_NUMBER)
+    take_as_serial_date(&parse->table->sheet, reading);
+}
+
+static des_reading read_at(const des_parse *parse, size_t row, size_t column, const des_survey *survey) {
   const char *text = des_table_written(parse->table, row, column);
   if (is_listed_missing(parse->options, text)) return (des_reading){.form = DES_FORM_EMPTY};
   des_reading reading = des_read_cell(text);
+  if (reading.form == DES_FORM_NUMBER && des_is_stored_value(&parse->table->sheet, text))
+    des_set_every_way(&reading, reading.value[DES_WAY_POINT]);
   if (is_listed_number(parse->options, &reading)) return (des_reading){.form = DES_FORM_EMPTY};
-  if (type == DES_COLUMN_DATE && reading.form == DES_FORM_NUMBER) take_as_serial_date(&reading);
+  if (survey->type == DES_COLUMN_DATE && reading.form != DES_FORM_DATE) take_as_date(parse, text, &reading);
+  if (survey->packed_digits) des_read_packed_time(text, survey->packed_digits > 4, &reading);
   return reading;
 }
 
@@ -71,6 +84,7 @@ static bool only_value(const des_reading *reading, unsigned ways, double *value)
 
 typedef struct tally {
   size_t count;
+  size_t words; /* noon and midnight */
   unsigned traits;
   des_survey survey;
 } tally;
@@ -80,6 +94,7 @@ static void count_cell(tally *forms, size_t row, const des_reading *reading) {
   des_survey *survey = &form->survey;
   if (form->count++ == 0) survey->ways = DES_EVERY_WAY;
   form->traits |= reading->traits;
+  form->words += (reading->traits & DES_TRAIT_WORD) != 0;
   if ((survey->ways & reading->ways) == survey->ways) return;
   survey->ways &= reading->ways;
   *(survey->ways ? &survey->deciding_row : &survey->conflicting_row) = row;
@@ -92,7 +107,20 @@ static des_form choose_form(const tally *forms, size_t rows) {
     if (forms[form].count > forms[best].count) best = form;
   size_t values = rows - forms[DES_FORM_EMPTY].count;
   if (values == 0) return DES_FORM_EMPTY;
+  if (forms[best].words == forms[best].count) return DES_FORM_TEXT; /* names of shifts, perhaps */
   return 2 * forms[best].count < values || forms[best].traits & DES_TRAIT_CODE ? DES_FORM_TEXT : best;
+}
+
+/* Beside 8:30, a bare 9 is no packed time. Nor is it in a column that has no more than two digits. */
+static size_t packed_digits(const des_parse *parse, size_t index, const des_survey *survey) {
+  size_t most = 0;
+  for (size_t row = 0; row < parse->table->row_count; row++) {
+    des_form form = read_at(parse, row, index, survey).form;
+    if (form == DES_FORM_TIME) return 0;
+    size_t digits = des_count_digits(des_table_written(parse->table, row, index));
+    if (form == DES_FORM_NUMBER && digits > most) most = digits;
+  }
+  return most > 2 ? most : 0;
 }
 
 static bool survey_column(des_parse *parse, size_t index, des_survey *survey) {
@@ -106,9 +134,10 @@ static bool survey_column(des_parse *parse, size_t index, des_survey *survey) {
   column->values = des_allocate(parse->allocator, table->row_count + 1, sizeof *column->values);
   if (!column->values) return des_parse_fail_memory(parse);
 
+  if (type && declared_form(type) == DES_FORM_TIME) survey->packed_digits = packed_digits(parse, index, survey);
   tally forms[DES_FORM_COUNT] = {0};
   for (size_t row = 0; row < table->row_count; row++) {
-    des_reading reading = read_at(parse, row, index, type);
+    des_reading reading = read_at(parse, row, index, survey);
     count_cell(forms, row, &reading);
     bool settled = only_value(&reading, DES_EVERY_WAY, &column->values[row]) && !reading.currency &&
                    !(reading.traits & DES_TRAIT_ZONE);
@@ -116,9 +145,12 @@ static bool survey_column(des_parse *parse, size_t index, des_survey *survey) {
         (uint8_t)(reading.form | (reading.traits & DES_TRAIT_FRACTION ? IS_FLOAT : 0) | (settled ? 0 : READ_AGAIN));
   }
   column->form = type ? declared_form(type) : choose_form(forms, table->row_count);
+  if (!type && column->form == DES_FORM_TIME && des_holds_codes(table, index)) column->form = DES_FORM_TEXT;
+  if (parse->options->of_scenarios && column->form == DES_FORM_DATE) column->form = DES_FORM_TEXT;
   column->traits = forms[column->form].traits;
-  *survey = forms[column->form].survey;
-  survey->type = type;
+  survey->ways = forms[column->form].survey.ways;
+  survey->deciding_row = forms[column->form].survey.deciding_row;
+  survey->conflicting_row = forms[column->form].survey.conflicting_row;
   if (!forms[column->form].count || !des_is_typed(column->form)) survey->ways = DES_EVERY_WAY;
   return true;
 }
@@ -136,13 +168,12 @@ static void fill_text(des_parse *parse, size_t index) {
 
 typedef struct marks {
   int currency; /* the column's first */
-  int zone;     /* the table's first: all times are told on its clock */
   bool has_zone;
 } marks;
 
 static bool read_again(des_parse *parse, size_t row, size_t index, const des_survey *survey, marks *seen) {
   des_column *column = &parse->table->columns[index];
-  des_reading reading = read_at(parse, row, index, survey->type);
+  des_reading reading = read_at(parse, row, index, survey);
   bool stays_as_written = column->form == DES_FORM_TIME && !parse->options->unit;
   if (!only_value(&reading, survey->ways, &column->values[row]) && !stays_as_written)
     return des_parse_fail_ambiguous(parse, row, index, survey->ways & reading.ways);
@@ -152,10 +183,12 @@ static bool read_again(des_parse *parse, size_t row, size_t index, const des_sur
     return des_parse_fail_cell(parse, row, index,
                                "is in another currency than the cells above; to read the column as text, "
                                "give it the type \"text\" in types");
-  if (!(reading.traits & DES_TRAIT_ZONE)) return true;
-  if (!seen->has_zone) seen->zone = reading.zone;
+  if (!(reading.traits & DES_TRAIT_ZONE) || parse->options->clock == DES_CLOCK_WRITTEN) return true;
+  des_table *table = parse->table;
+  if (!seen->has_zone) table->zone = reading.zone;
   seen->has_zone = true;
-  column->values[row] += seen->zone - reading.zone;
+  table->calendar.has_offsets |= reading.zone != table->zone;
+  column->values[row] += table->zone - reading.zone;
   return true;
 }
 
@@ -176,14 +209,15 @@ static bool fill_values(des_parse *parse, size_t index, const des_survey *survey
       continue;
     }
     if (state & READ_AGAIN && !read_again(parse, row, index, survey, seen)) return false;
-    if (column->traits & DES_TRAIT_ZONE && !(read_at(parse, row, index, survey->type).traits & DES_TRAIT_ZONE))
+    if (column->traits & DES_TRAIT_ZONE && parse->options->clock != DES_CLOCK_WRITTEN &&
+        !(read_at(parse, row, index, survey).traits & DES_TRAIT_ZONE))
       return des_parse_fail_cell(parse, row, index, "has no time zone, but other cells of the column have one");
     if (counts_time(survey->type))
-      column->values[row] =
-          column->values[row] * des_unit_in_seconds(survey->type) / des_unit_in_seconds(parse->options->unit);
+      column->values[row] = column->values[row] * survey->unit->seconds / parse->options->unit->seconds;
     column->kinds[row] = (uint8_t)kind_of(parse, column->form, survey->type, column->values[row], state & IS_FLOAT);
   }
-  return survey->type || des_check_serial_dates(parse, index);
+  if (survey->type || parse->options->of_scenarios) return true;
+  return des_check_serial_dates(parse, index) && des_check_meridiems(parse, index);
 }
 
 static bool declare_types(des_parse *parse, des_survey *surveys) {
@@ -199,6 +233,7 @@ static bool declare_types(des_parse *parse, des_survey *surveys) {
       return des_parse_fail(
           parse, "types gives column %s a unit of time; give the model's too, such as unit = \"minutes\"", name.text);
     surveys[column].type = declared->type;
+    surveys[column].unit = declared->unit;
   }
   return true;
 }

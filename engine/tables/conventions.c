@@ -2,19 +2,6 @@
 #include "core/text.h"
 #include "tables/survey.h"
 
-/* What the words of a column's name suggest that it holds. "Time" alone could be either. */
-// clang-format off
-static const char *const time_words[] = {"time", NULL};
-static const char *const date_words[] = {"date", "day", "timestamp", "datum", NULL};
-static const char *const clock_words[] = {
-    "clock", "hour", "at", "start", "begin", "end", "from", "to", "until", "open", "opens", "close", "closes", "finish",
-    "arrival", "arrived", "departure", "departed", "timestamp", NULL};
-static const char *const duration_words[] = {
-    "duration", "length", "elapsed", "service", "wait", "waiting", "talk", "handle", "handling", "hold", "gap", "inter",
-    "interarrival", "between", "cycle", "lead", "repair", "setup", "travel", "process", "processing", "response",
-    "spent", "taken", "stay", "per", "total", "mean", "average", "avg", "min", "minutes", "sec", "seconds", "mm:ss", NULL};
-// clang-format on
-
 static unsigned way(int index) { return 1u << index; }
 
 static unsigned stated_ways(const des_table_options *options, des_form form, des_column_type type) {
@@ -49,9 +36,11 @@ static void narrow(des_survey *survey, unsigned ways) {
   if (survey->ways & ways) survey->ways &= ways;
 }
 
-/* In a file with commas between cells, 1.234 has a decimal point unless some number has a decimal comma. */
+/* With commas between cells, or in a bare list as programs write it, 1.234 has a decimal point unless some number has a
+ * decimal comma. */
 static unsigned customary_numbers(const des_parse *parse, size_t index, unsigned shown) {
-  if (parse->separator != ',') return shown;
+  bool is_bare_list = parse->separator == DES_NO_SEPARATOR && !parse->table->header;
+  if (parse->separator != ',' && !is_bare_list) return shown;
   bool has_comma = false;
   for (size_t row = 0; row < parse->table->row_count && !has_comma; row++)
     has_comma = strchr(des_table_written(parse->table, row, index), ',') != NULL;
@@ -127,22 +116,4 @@ bool des_parse_fail_ambiguous(des_parse *parse, size_t row, size_t column, unsig
                                "could have the year first or last; give date_order = \"ymd\", \"dmy\" or \"mdy\"");
   return des_parse_fail_cell(parse, row, column,
                              "could have the day or the month first; give date_order = \"dmy\" or \"mdy\"");
-}
-
-bool des_check_serial_dates(des_parse *parse, size_t index) {
-  enum { START_OF_2000 = 36526, START_OF_2050 = 54789 };
-  const des_column *column = &parse->table->columns[index];
-  if (column->form != DES_FORM_NUMBER || des_name_has_word(column->name, duration_words)) return true;
-  bool of_time = des_name_has_word(column->name, clock_words) || des_name_has_word(column->name, time_words);
-  if (!des_name_has_word(column->name, date_words) && !(of_time && parse->options->unit)) return true;
-  size_t example = 0;
-  for (size_t row = parse->table->row_count; row-- > 0;) {
-    if (column->kinds[row] == DES_CELL_EMPTY || column->kinds[row] == DES_CELL_STRAY) continue;
-    if (column->values[row] < START_OF_2000 || column->values[row] > START_OF_2050) return true;
-    example = row;
-  }
-  return des_parse_fail_cell(parse, example, index,
-                             "could be a spreadsheet's serial number for a date; give types = { [%s] = \"date\" } or "
-                             "\"number\"",
-                             des_in_quotes(column->name).text);
 }

@@ -28,6 +28,7 @@ static bool scan_part(const char **at, part *out) {
   static const char *const months[] = {"january", "february", "march",     "april",   "may",      "june",
                                        "july",    "august",   "september", "october", "november", "december"};
   out->digits = des_scan_digits(at, &out->value);
+  if (out->digits && !des_is_letter(**at)) return true;
   if (out->digits) {
     (void)(des_skip_word(at, "st") || des_skip_word(at, "nd") || des_skip_word(at, "rd") || des_skip_word(at, "th"));
     return true;
@@ -71,7 +72,11 @@ static bool scan_day(const char **at, des_reading *reading) {
   char marks[2];
   for (int i = 0; i < 3; i++) {
     if (!scan_part(at, &parts[i])) return false;
-    if (i < 2 && !(marks[i] = scan_mark(at))) return false;
+    if (i < 2 && !(marks[i] = scan_mark(at)) && !(i ? !parts[1].digits : parts[0].digits)) return false;
+  }
+  if (!marks[0] || !marks[1]) { /* 31JAN2024, as SAS and Stata write it */
+    if (marks[0] || marks[1] || (parts[0].digits != 2 && parts[2].digits != 4)) return false;
+    marks[0] = marks[1] = ' ';
   }
   bool year_at_either_end = parts[0].digits == 2 && parts[2].digits == 2;
   if (year_at_either_end && !parts[1].digits && marks[0] == marks[1] && marks[0] != ' ') { /* 24-Jan-30 */
@@ -118,20 +123,94 @@ static bool scan_zone(const char **at, des_reading *reading) {
   return true;
 }
 
-bool des_read_date(const char *text, des_reading *reading) {
+static bool add_clock(des_reading *reading, const des_reading *clock) {
+  if (!(clock->ways & 1u << DES_WAY_HOURS_MINUTES) || clock->value[DES_WAY_HOURS_MINUTES] > DES_DAY) return false;
+  reading->traits |= DES_TRAIT_CLOCK | (clock->traits & (DES_TRAIT_SUBSECOND | DES_TRAIT_MERIDIEM));
+  for (int way = 0; way < DES_WAY_COUNT; way++) reading->value[way] += clock->value[DES_WAY_HOURS_MINUTES];
+  return true;
+}
+
+/* Oracle and Db2 write 08.05.00, with all three parts. */
+static bool scan_time_of_day(const char **at, des_reading *reading) {
+  const char *mark = *at + des_count_digits(*at);
+  bool dotted = *mark == '.' && des_count_digits(mark + 1) == 2 && mark[3] == '.';
+  des_reading clock = {0};
+  return des_scan_clock(at, dotted ? '.' : ':', &clock) && add_clock(reading, &clock);
+}
+
+static part take_digits(const char **at, int digits) {
+  part taken = {0, digits};
+  while (digits--) taken.value = 10 * taken.value + (*(*at)++ - '0');
+  return taken;
+}
+
+/* Eight digits with the year first, and then perhaps a time: 20240131T080500Z. */
+static bool read_basic(const char *text, des_reading *reading) {
+  part year = take_digits(&text, 4), month = take_digits(&text, 2), day = take_digits(&text, 2);
+  double days;
+  if (year.value < 1800 || year.value > 2200 || !to_days(year, month, day, &days)) return false;
+  des_set_every_way(reading, days * DES_DAY);
+  if (!*text) return true;
+  if (!des_skip(&text, "T")) des_skip_spaces(&text);
+  size_t digits = des_count_digits(text);
+  if (digits == 4 || digits == 6) {
+    char packed[7] = "";
+    des_reading clock;
+    if (!des_read_packed_time(memcpy(packed, text, digits), digits == 6, &clock)) return false;
+    if (!add_clock(reading, &clock)) return false;
+    text += digits;
+  } else if (!scan_time_of_day(&text, reading)) {
+    return false;
+  }
+  return scan_zone(&text, reading) && !*text;
+}
+
+bool des_read_packed_date(const char *text, des_reading *reading) {
   *reading = (des_reading){.form = DES_FORM_DATE};
-  skip_weekday(&text);
+  int digits = (int)des_count_digits(text);
+  if (digits >= 8 && read_basic(text, reading)) return true;
+  if (digits < 6 || digits > 8 || text[digits]) return false;
+  /* A spreadsheet drops the leading zero of 01022024. */
+  part first = take_digits(&text, 2 - digits % 2), second = take_digits(&text, 2);
+  part third = take_digits(&text, digits > 6 ? 4 : 2);
+  first.digits = 2;
+  *reading = (des_reading){.form = DES_FORM_DATE};
+  add_way(reading, DES_WAY_DMY, third, second, first);
+  add_way(reading, DES_WAY_MDY, third, first, second);
+  add_way(reading, DES_WAY_YMD, first, second, third);
+  return reading->ways != 0;
+}
+
+/* Jan 31 08:05:00 2024, as C and Java write it, perhaps with UTC before the year. */
+static bool read_year_last(const char *text, des_reading *reading) {
+  part month, day, year;
+  des_reading clock = {0};
+  if (!scan_part(&text, &month) || month.digits || !des_skip_spaces(&text) || !scan_part(&text, &day)) return false;
+  if (!des_skip_spaces(&text) || !des_scan_clock(&text, ':', &clock) || !des_skip_spaces(&text)) return false;
+  *reading = (des_reading){.form = DES_FORM_DATE};
+  if (des_skip_word(&text, "utc") || des_skip_word(&text, "gmt")) reading->traits |= DES_TRAIT_ZONE;
+  des_skip_spaces(&text);
+  double days;
+  if (!scan_part(&text, &year) || year.digits != 4 || *text || !to_days(year, month, day, &days)) return false;
+  des_set_every_way(reading, days * DES_DAY);
+  return add_clock(reading, &clock);
+}
+
+static bool read_day_first(const char *text, des_reading *reading) {
   if (!scan_day(&text, reading)) return false;
   if (!*text) return true;
-
-  if (!des_skip(&text, "T")) {
+  if (strchr("T:-_", *text)) {
+    text++;
+  } else {
     des_skip(&text, ",");
     if (!des_skip_spaces(&text)) return false;
   }
-  des_reading clock = {0};
-  if (!des_scan_clock(&text, &clock) || !(clock.ways & 1u << DES_WAY_HOURS_MINUTES)) return false;
-  if (clock.traits & DES_TRAIT_PAST_DAY || !scan_zone(&text, reading) || *text) return false;
-  reading->traits |= DES_TRAIT_CLOCK | (clock.traits & DES_TRAIT_SUBSECOND);
-  for (int way = 0; way < DES_WAY_COUNT; way++) reading->value[way] += clock.value[DES_WAY_HOURS_MINUTES];
-  return true;
+  return scan_time_of_day(&text, reading) && scan_zone(&text, reading) && !*text;
+}
+
+bool des_read_date(const char *text, des_reading *reading) {
+  *reading = (des_reading){.form = DES_FORM_DATE};
+  if (des_count_digits(text) == 8 && text[8] == 'T') return read_basic(text, reading);
+  skip_weekday(&text);
+  return read_day_first(text, reading) || (des_is_letter(*text) && read_year_last(text, reading));
 }

@@ -14,9 +14,10 @@ typedef struct signature {
 
 #define SAVE_AS_CSV "; open it in a spreadsheet and save the sheet as CSV"
 
+#define OLD_OFFICE_MARK "\xd0\xcf\x11\xe0"
+
 static const signature other_formats[] = {
-    SIGNATURE("PK\3\4", "it is a workbook or a zip archive, not text" SAVE_AS_CSV),
-    SIGNATURE("\xd0\xcf\x11\xe0", "it is a workbook, not text" SAVE_AS_CSV),
+    SIGNATURE(OLD_OFFICE_MARK, "it is a workbook in the old .xls format; save it as .xlsx or CSV"),
     SIGNATURE("\x1f\x8b", "it is compressed; unpack it first"),
     SIGNATURE("%PDF-", "it is a PDF document; export the table as CSV"),
 };
@@ -26,6 +27,8 @@ static const signature marks[] = {
     SIGNATURE("\xff\xfe\0\0", "UTF-32LE"), SIGNATURE("\0\0\xfe\xff", "UTF-32BE"), SIGNATURE("\xff\xfe", "UTF-16LE"),
     SIGNATURE("\xfe\xff", "UTF-16BE"),     SIGNATURE("\xef\xbb\xbf", "UTF-8"),
 };
+
+bool des_is_zip(const char *bytes, size_t size) { return size >= 4 && memcmp(bytes, "PK\3\4", 4) == 0; }
 
 static const signature *match(const signature *list, size_t count, const char *bytes, size_t size) {
   for (size_t i = 0; i < count; i++)
@@ -131,7 +134,14 @@ static bool is_markup(const char *text) {
          des_skip_word(&text, "<table");
 }
 
+/* A workbook with a password is wrapped in the old format, as a stream of this name. */
+static bool is_encrypted_workbook(const char *bytes, size_t size) {
+  static const char name[] = "E\0n\0c\0r\0y\0p\0t\0e\0d\0P\0a\0c\0k\0a\0g\0e";
+  return size >= 4 && memcmp(bytes, OLD_OFFICE_MARK, 4) == 0 && memmem(bytes, size, name, sizeof name);
+}
+
 bool des_decode_text(des_parse *parse, const char *bytes, size_t size) {
+  if (is_encrypted_workbook(bytes, size)) return des_parse_fail(parse, DES_ENCRYPTED);
   const signature *format = match(other_formats, DES_COUNT(other_formats), bytes, size);
   if (format) return des_parse_fail(parse, "%s", format->meaning);
 

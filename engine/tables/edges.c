@@ -40,6 +40,12 @@ static bool is_sum_of_rest(const des_column *column, size_t last) {
   return terms > 1 && sum != 0 && isfinite(sum) && fabs(column->values[last] - sum) <= 1e-9 * fabs(sum);
 }
 
+static size_t count_sums(const des_table *table, size_t row) {
+  size_t sums = 0;
+  for (size_t i = 0; i < table->column_count; i++) sums += is_sum_of_rest(&table->columns[i], row);
+  return sums;
+}
+
 /* The last row lacks the first column's value, which all others have, and holds a column's sum. */
 static bool ends_with_bare_total(const des_table *table) {
   size_t last = table->row_count - 1;
@@ -47,9 +53,22 @@ static bool ends_with_bare_total(const des_table *table) {
   if (!stray && *des_table_written(table, last, 0)) return false;
   for (size_t row = 0; row < last; row++)
     if (!*des_table_written(table, row, 0)) return false;
-  for (size_t i = 1; i < table->column_count; i++)
-    if (is_sum_of_rest(&table->columns[i], last)) return true;
-  return false;
+  return count_sums(table, last) > 0;
+}
+
+/* No option can keep a scenario that looks like a total, such as "Total closure", so more evidence is needed. */
+static bool check_scenario_totals(des_parse *parse) {
+  const des_table *table = parse->table;
+  size_t last = table->row_count - 1;
+  for (size_t row = 1; row <= last; row++) {
+    if (!des_sheet_filled(&table->sheet, table->rows[row])) continue;
+    bool is_total = des_is_total(&table->sheet, table->rows[row], row == last) && count_sums(table, row) > 0;
+    if (row == last)
+      is_total |= des_same_name(des_table_written(table, row, 0), "total") ||
+                  (ends_with_bare_total(table) && count_sums(table, row) > 1);
+    if (is_total) return des_parse_fail_total(parse, des_table_row_in_file(table, row));
+  }
+  return true;
 }
 
 static bool header_is_data(const des_table *table) {
@@ -91,6 +110,7 @@ bool des_check_edges(des_parse *parse) {
         "is unlike the values below it; give first_row = %zu if this row holds units, header = %zu "
         "if it holds the names, or first_row = %zu if it is data",
         first + 1, first, first);
+  if (options->of_scenarios) return check_scenario_totals(parse);
   if (options->totals == DES_TOTALS_KEEP || !ends_with_bare_total(table)) return true;
   if (options->totals == DES_TOTALS_UNSAID)
     return des_parse_fail_total(parse, des_table_row_in_file(table, table->row_count - 1));

@@ -58,6 +58,24 @@ static void explain_absence(const des_table *table, const char *name, char *mess
   des_append(message, message_size, ")");
 }
 
+/* Columns that share a name go by their places. */
+static bool explain_repetition(const des_table *table, const char *name, char *message, size_t message_size) {
+  size_t first = 0;
+  for (size_t i = 0; table->header && i < table->column_count; i++) {
+    const char *written = des_sheet_cell(&table->sheet, table->header - 1, table->columns[i].field);
+    if (!*written || !des_same_name(name, written)) continue;
+    if (!first) {
+      first = i + 1;
+      continue;
+    }
+    snprintf(message, message_size, "several columns are named %s; say which by its place, as %s or %s",
+             des_in_quotes(written).text, des_in_quotes(table->columns[first - 1].name).text,
+             des_in_quotes(table->columns[i].name).text);
+    return true;
+  }
+  return false;
+}
+
 bool des_table_find(const des_table *table, const char *name, size_t *column, char *message, size_t message_size) {
   size_t matches = 0, other = 0;
   for (size_t i = 0; i < table->column_count; i++) {
@@ -67,7 +85,8 @@ bool des_table_find(const des_table *table, const char *name, size_t *column, ch
     if (strcmp(name, table->columns[i].name) == 0) return true;
   }
   if (matches == 1 || !message) return matches == 1;
-  if (matches == 0) explain_absence(table, name, message, message_size);
+  if (matches == 0 && !explain_repetition(table, name, message, message_size))
+    explain_absence(table, name, message, message_size);
   if (matches > 1)
     snprintf(message, message_size, "%s could be column %s or %s; spell it as the file does", des_in_quotes(name).text,
              des_in_quotes(table->columns[other].name).text, des_in_quotes(table->columns[*column].name).text);

@@ -12,7 +12,15 @@ typedef struct des_sheet {
   uint32_t *cells; /* offsets into `text` */
   uint32_t *ends;  /* for each row, where its cells end */
   size_t cell_count, cell_capacity, rows, row_capacity;
+  /* In a workbook's text, the byte before each cell says whether it was stored as a value or typed as text. */
+  bool of_workbook, counts_from_1904;
 } des_sheet;
+
+enum { DES_TYPED_AS_TEXT = 't', DES_STORED_AS_VALUE = 'v' };
+
+static inline bool des_is_stored_value(const des_sheet *sheet, const char *cell) {
+  return sheet->of_workbook && *cell && cell[-1] == DES_STORED_AS_VALUE;
+}
 
 static inline size_t des_sheet_start(const des_sheet *sheet, size_t row) { return row ? sheet->ends[row - 1] : 0; }
 static inline size_t des_sheet_width(const des_sheet *sheet, size_t row) {
@@ -21,6 +29,9 @@ static inline size_t des_sheet_width(const des_sheet *sheet, size_t row) {
 static inline const char *des_sheet_cell(const des_sheet *sheet, size_t row, size_t field) {
   return field < des_sheet_width(sheet, row) ? sheet->text + sheet->cells[des_sheet_start(sheet, row) + field] : "";
 }
+
+/* The length without the spaces at the end. */
+size_t des_trimmed_length(const char *text, size_t length);
 
 /* How many of a row's cells are not empty. */
 size_t des_sheet_filled(const des_sheet *sheet, size_t row);
@@ -47,6 +58,8 @@ struct des_table {
   des_column *columns;
   size_t row_count, column_count;
   size_t header; /* counted from 1; 0 if there is none */
+  des_calendar calendar;
+  int zone; /* of the first date that has one: all are told on its clock */
 };
 
 typedef struct des_parse {
@@ -56,7 +69,9 @@ typedef struct des_parse {
   char separator;
   char *message;
   size_t message_size;
-  bool out_of_memory;
+  bool out_of_memory, too_wide;
+  uint32_t *comments; /* the rows that were comments, in order */
+  size_t comment_count, comment_capacity;
 } des_parse;
 
 /* Rows that are looked at to tell the separator and the header. */
@@ -67,10 +82,20 @@ enum { DES_SAMPLE_ROWS = 200 };
 
 /* Gives the sheet its text: UTF-8, with "\n" for every line end. */
 bool des_decode_text(des_parse *parse, const char *bytes, size_t size);
+
+/* These two rewrite the text in place, and rows keep their numbers. */
+bool des_blank_comments(des_parse *parse);
+void des_join_runs_of_spaces(char *text);
 bool des_choose_separator(des_parse *parse);
 
 /* Cuts `sheet->text` into cells, in place. On failure the sheet holds the rows before the fault. */
 bool des_split_cells(des_parse *parse, char separator, des_sheet *sheet);
+
+/* Fills the sheet from a workbook, in place of all the steps above. */
+bool des_is_zip(const char *bytes, size_t size);
+bool des_read_workbook(des_parse *parse, const char *bytes, size_t size);
+
+#define DES_ENCRYPTED "it is an encrypted workbook; save a copy without the password"
 
 /* Finds the header and the rows of data, and names the columns. */
 bool des_lay_out(des_parse *parse);
@@ -81,12 +106,15 @@ bool des_check_edges(des_parse *parse);
 
 /* Turns dates and times from seconds into the model's unit, if one was given. */
 bool des_convert_times(des_parse *parse);
-double des_unit_in_seconds(des_column_type unit);
+
+/* Replaces advice to give an option with advice to edit the file. */
+void des_advise_editing(char *message, size_t message_size);
 
 void des_format_date(double seconds, unsigned traits, char *text, size_t size);
 
 /* A time on the 24-hour clock, with two digits for the hour. A duration comes back as written. */
 const char *des_format_time(const char *written, char *room, size_t size);
+void des_format_packed_time(double seconds, char *text, size_t size);
 
 /* Whether a row, which is not blank, is labelled as a total. */
 bool des_is_total(const des_sheet *sheet, size_t row, bool is_last);
@@ -94,6 +122,10 @@ bool des_parse_fail_total(des_parse *parse, size_t row_in_file);
 
 bool des_parse_fail(des_parse *parse, const char *format, ...) DES_PRINTF(2, 3);
 bool des_parse_fail_memory(des_parse *parse);
+bool des_parse_fail_cells(des_parse *parse); /* there are too many */
+
+/* Adds to a list of a sheet's cells or rows. */
+bool des_push_offset(des_parse *parse, uint32_t **array, size_t *count, size_t *capacity, size_t value);
 
 /* Starts the message with the row, the column and the cell's text. */
 bool des_parse_fail_cell(des_parse *parse, size_t row, size_t column, const char *format, ...) DES_PRINTF(4, 5);

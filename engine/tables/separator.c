@@ -70,20 +70,28 @@ static char take_stated_separator(char *text) {
 bool des_choose_separator(des_parse *parse) {
   char stated = take_stated_separator(parse->table->sheet.text);
   parse->separator = (char)(parse->options->separator ? parse->options->separator : stated);
+  if (parse->separator == ' ') des_join_runs_of_spaces(parse->table->sheet.text);
   if (parse->separator) return true;
 
   parse->separator = DES_NO_SEPARATOR;
   size_t best = 0;
+  char too_wide = 0;
   /* The comma loses ties, as it is the one that also stands inside numbers. */
   for (const char *candidate = "\t;|,"; *candidate; candidate++) {
     des_sheet sample;
+    parse->too_wide = false;
     bool ok = split_sample(parse, *candidate, &sample);
+    if (parse->too_wide) too_wide = *candidate;
     size_t score = ok ? agreement(&sample, first_of_table(parse->options)) : 0;
     des_sheet_free(parse->allocator, &sample);
     if (!ok) return false;
     if (score <= best) continue;
     best = score;
     parse->separator = *candidate;
+  }
+  if (too_wide && !best) { /* splitting will refuse it */
+    parse->separator = too_wide;
+    return true;
   }
   return parse->separator != ',' || parse->options->no_header || prefer_one_column(parse);
 }

@@ -10,21 +10,24 @@ typedef struct splitter {
   bool stopped, failed;
 } splitter;
 
-static bool push(splitter *split, uint32_t **array, size_t *count, size_t *capacity, size_t value) {
-  if (*count == DES_TABLE_MAX_CELLS) {
-    des_parse_fail(split->parse, "it has more than the limit of %d cells", DES_TABLE_MAX_CELLS);
-  } else if (*count == *capacity &&
-             !des_reserve(split->parse->allocator, array, capacity, *count + 1, sizeof **array)) {
-    des_parse_fail_memory(split->parse);
-  } else {
-    (*array)[(*count)++] = (uint32_t)value;
-    return true;
-  }
-  split->stopped = split->failed = true;
-  return false;
+bool des_parse_fail_cells(des_parse *parse) {
+  return des_parse_fail(parse, "it has more than the limit of %d cells", DES_TABLE_MAX_CELLS);
 }
 
-static size_t trimmed_length(const char *text, size_t length) {
+bool des_push_offset(des_parse *parse, uint32_t **array, size_t *count, size_t *capacity, size_t value) {
+  if (*count == DES_TABLE_MAX_CELLS) return des_parse_fail_cells(parse);
+  if (*count == *capacity && !des_reserve(parse->allocator, array, capacity, *count + 1, sizeof **array))
+    return des_parse_fail_memory(parse);
+  (*array)[(*count)++] = (uint32_t)value;
+  return true;
+}
+
+static bool push(splitter *split, uint32_t **array, size_t *count, size_t *capacity, size_t value) {
+  if (!des_push_offset(split->parse, array, count, capacity, value)) split->stopped = split->failed = true;
+  return !split->failed;
+}
+
+size_t des_trimmed_length(const char *text, size_t length) {
   while (length > 0) {
     size_t last = length - 1;
     while (last > 0 && (text[last] & 0xc0) == 0x80) last--;
@@ -40,7 +43,7 @@ static void end_cell(void *bytes, size_t size, void *context) {
   if (split->stopped || !push(split, &sheet->cells, &sheet->cell_count, &sheet->cell_capacity, split->written)) return;
   const char *text = bytes;
   des_skip_spaces(&text);
-  size = trimmed_length(text, size - (size_t)(text - (const char *)bytes));
+  size = des_trimmed_length(text, size - (size_t)(text - (const char *)bytes));
   memcpy(sheet->text + split->written, text, size);
   split->written += size;
   sheet->text[split->written++] = '\0';
@@ -53,7 +56,7 @@ static void end_row(int terminator, void *context) {
   if (split->stopped || !push(split, &sheet->ends, &sheet->rows, &sheet->row_capacity, sheet->cell_count)) return;
   if (des_sheet_width(sheet, sheet->rows - 1) > DES_TABLE_MAX_COLUMNS) {
     des_parse_fail(split->parse, "row %zu has more than the limit of %d columns", sheet->rows--, DES_TABLE_MAX_COLUMNS);
-    split->failed = true;
+    split->failed = split->parse->too_wide = true;
   }
   split->stopped = split->failed || sheet->rows == split->parse->options->last_row;
 }

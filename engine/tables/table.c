@@ -53,6 +53,25 @@ void des_table_explain_stray(const des_table *table, size_t row, size_t column, 
              expected[table->columns[column].form]);
 }
 
+#ifdef DES_WITHOUT_WORKBOOKS
+bool des_read_workbook(des_parse *parse, const char *bytes, size_t size) {
+  (void)bytes, (void)size;
+  return des_parse_fail(parse,
+                        "it is a workbook or a zip archive, which this build cannot read; save the sheet as CSV");
+}
+#endif
+
+static bool read_cells(des_parse *parse, const char *bytes, size_t size) {
+  if (size > DES_TABLE_MAX_FILE_SIZE)
+    return des_parse_fail(parse, "it is larger than the limit of %d MB", DES_TABLE_MAX_FILE_SIZE >> 20);
+  if (des_is_zip(bytes, size)) return des_read_workbook(parse, bytes, size);
+  if (!des_decode_text(parse, bytes, size)) return false;
+  if (parse->options->sheet || parse->options->sheet_number)
+    return des_parse_fail(parse, "sheet is given, but the file is text and not a workbook");
+  return des_blank_comments(parse) && des_choose_separator(parse) &&
+         des_split_cells(parse, parse->separator, &parse->table->sheet);
+}
+
 des_table *des_table_parse(const des_allocator *allocator, const char *bytes, size_t size,
                            const des_table_options *options, char *message, size_t message_size) {
   static const des_table_options unsaid;
@@ -61,15 +80,12 @@ des_table *des_table_parse(const des_allocator *allocator, const char *bytes, si
                      .table = des_allocate(allocator, 1, sizeof(des_table)),
                      .message = message,
                      .message_size = message_size};
-  if (!parse.table) {
-    des_parse_fail_memory(&parse);
-  } else if (size > DES_TABLE_MAX_FILE_SIZE) {
-    des_parse_fail(&parse, "it is larger than the limit of %d MB", DES_TABLE_MAX_FILE_SIZE >> 20);
-  } else if (des_decode_text(&parse, bytes, size) && des_choose_separator(&parse) &&
-             des_split_cells(&parse, parse.separator, &parse.table->sheet) && des_lay_out(&parse) &&
-             des_type_columns(&parse) && des_check_edges(&parse) && des_convert_times(&parse)) {
-    return parse.table;
-  }
+  if (!parse.table) des_parse_fail_memory(&parse);
+  bool ok = parse.table && read_cells(&parse, bytes, size) && des_lay_out(&parse) && des_type_columns(&parse) &&
+            des_check_edges(&parse) && des_convert_times(&parse);
+  des_free(allocator, parse.comments);
+  if (ok) return parse.table;
+  if (parse.options->of_scenarios) des_advise_editing(message, message_size);
   des_table_free(allocator, parse.table);
   return NULL;
 }
@@ -103,7 +119,12 @@ void des_table_cell(const des_table *table, size_t row, size_t column, des_cell 
   cell->text = NULL;
   if (cell->kind != DES_CELL_TEXT) return;
   cell->text = des_table_written(table, row, column);
-  if (about->form == DES_FORM_TIME) cell->text = des_format_time(cell->text, cell->room, sizeof cell->room);
+  if (about->traits & DES_TRAIT_PACKED) {
+    des_format_packed_time(cell->number, cell->room, sizeof cell->room);
+    cell->text = cell->room;
+  } else if (about->form == DES_FORM_TIME) {
+    cell->text = des_format_time(cell->text, cell->room, sizeof cell->room);
+  }
   if (about->form != DES_FORM_DATE) return;
   des_format_date(cell->number, about->traits, cell->room, sizeof cell->room);
   cell->text = cell->room;

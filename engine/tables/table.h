@@ -1,10 +1,12 @@
-/* A table of named, typed columns, read from delimited text as people save it. It knows nothing of Lua, and never
+/* A table of named, typed columns, read from delimited text or a workbook. It knows nothing of Lua, and never
  * changes once made, so threads may share it. Rows and columns count from 0; rows in options and messages count as a
  * spreadsheet does. */
 #ifndef DES_TABLES_TABLE_H
 #define DES_TABLES_TABLE_H
 
 #include <desrun/engine/sim.h>
+
+#include "core/units.h"
 
 enum {
   DES_TABLE_MAX_FILE_SIZE = 256 << 20,
@@ -20,6 +22,7 @@ typedef struct des_table des_table;
 typedef enum { DES_DECIMAL_UNSAID, DES_DECIMAL_POINT, DES_DECIMAL_COMMA } des_decimal;
 typedef enum { DES_ORDER_UNSAID, DES_ORDER_DMY, DES_ORDER_MDY, DES_ORDER_YMD } des_date_order;
 typedef enum { DES_TOTALS_UNSAID, DES_TOTALS_SKIP, DES_TOTALS_KEEP } des_totals;
+typedef enum { DES_CLOCK_UNSAID, DES_CLOCK_ELAPSED, DES_CLOCK_WRITTEN } des_table_clock;
 typedef enum {
   DES_COLUMN_UNSAID,
   DES_COLUMN_TEXT,
@@ -27,29 +30,29 @@ typedef enum {
   DES_COLUMN_DATE,
   DES_COLUMN_HOURS_MINUTES,
   DES_COLUMN_MINUTES_SECONDS,
-  DES_COLUMN_MILLISECONDS, /* from here on: plain numbers that count a unit of time */
-  DES_COLUMN_SECONDS,
-  DES_COLUMN_MINUTES,
-  DES_COLUMN_HOURS,
-  DES_COLUMN_DAYS,
-  DES_COLUMN_WEEKS
+  DES_COLUMN_AMOUNT /* plain numbers that count a unit of time */
 } des_column_type;
 
 typedef struct des_declared_type {
   const char *column;
   des_column_type type;
+  const des_unit *unit; /* for DES_COLUMN_AMOUNT */
 } des_declared_type;
 
 /* Zero leaves each to be told from the file. docs/reference/data.md gives their meanings. */
 typedef struct des_table_options {
-  const char *encoding, *origin;
+  const char *encoding, *origin, *comment, *sheet;
+  size_t sheet_number;
   char separator;
   des_decimal decimal;
   des_date_order date_order;
   des_totals totals;
-  des_column_type unit; /* DES_COLUMN_MILLISECONDS or later; unsaid, dates and times stay text */
+  des_table_clock clock;
+  const des_unit *unit; /* without one, dates and times stay text */
   size_t header, first_row, last_row;
   bool no_header, short_rows;
+  /* A table of scenarios: a row of empty cells is a row, dates stay as written, and advice names no option. */
+  bool of_scenarios;
   const char *const *missing;
   const des_declared_type *types;
   size_t missing_count, type_count;
@@ -64,6 +67,25 @@ size_t des_table_rows(const des_table *table);
 size_t des_table_columns(const des_table *table);
 const char *des_table_name(const des_table *table, size_t column);
 size_t des_table_row_in_file(const des_table *table, size_t row);
+
+/* What the numbers of a table's dates and times stand for. Moments are in seconds since 1970. */
+typedef struct des_calendar {
+  const des_unit *unit;
+  bool has_dates;
+  double origin, first_day, last_day; /* the last two are midnights */
+  bool has_offsets;                   /* whether any date was moved to the clock of another */
+} des_calendar;
+
+const des_calendar *des_table_calendar(const des_table *table);
+bool des_table_holds_dates(const des_table *table, size_t column);
+bool des_table_holds_times(const des_table *table, size_t column); /* clock times or durations */
+
+/* The seconds to add to a cell's date for the clock as it was written. */
+int des_table_offset(const des_table *table, size_t row, size_t column);
+
+/* Reads "2024-01-31" or "2024-01-31 08:00". */
+bool des_read_moment(const char *text, double *seconds);
+void des_format_day(double seconds, char *text, size_t size);
 
 /* Whether two names differ only in letter case, spaces, underscores and hyphens. */
 bool des_same_name(const char *a, const char *b);

@@ -1,5 +1,5 @@
 /* Clock times and durations. */
-#include "core/compiler.h"
+#include "core/units.h"
 #include "tables/cell.h"
 
 static double scan_fraction(const char **at) {
@@ -24,16 +24,36 @@ static int scan_meridiem(const char **at) {
   return morning ? 0 : 12;
 }
 
-bool des_scan_clock(const char **at, des_reading *reading) {
+static bool scan_named_hour(const char **at, des_reading *reading) {
+  bool noon = des_skip_word(at, "noon") || des_skip_word(at, "midday");
+  if (!noon && !des_skip_word(at, "midnight")) return false;
+  des_set_every_way(reading, noon ? 12 * DES_HOUR : 0);
+  reading->traits |= DES_TRAIT_MERIDIEM;
+  return true;
+}
+
+bool des_scan_clock(const char **at, char mark, des_reading *reading) {
   int first, second = 0, third = 0, parts = 1;
-  if (!des_scan_digits(at, &first)) return false;
-  for (; parts < 3 && des_skip(at, ":"); parts++)
+  if (!des_scan_digits(at, &first)) {
+    if (!scan_named_hour(at, reading)) return false;
+    reading->traits |= DES_TRAIT_WORD;
+    return true;
+  }
+  for (; parts < 3 && des_skip(at, (const char[]){mark, '\0'}); parts++)
     if (!scan_sixtieths(at, parts == 1 ? &second : &third)) return false;
   const char *fraction_at = *at;
   double fraction = parts > 1 ? scan_fraction(at) : 0;
   bool has_fraction = *at != fraction_at;
   if (fraction > 0) reading->traits |= DES_TRAIT_SUBSECOND;
 
+  if (first == 12 && second + third == 0) { /* 12 noon */
+    const char *word = *at;
+    des_skip_spaces(&word);
+    if (scan_named_hour(&word, reading)) {
+      *at = word;
+      return true;
+    }
+  }
   int meridiem = scan_meridiem(at);
   if (meridiem >= 0) {
     if (first < 1 || first > 12 || (parts == 2 && has_fraction)) return false;
@@ -51,22 +71,14 @@ bool des_scan_clock(const char **at, des_reading *reading) {
   return true;
 }
 
-/* The unit's length in milliseconds; 0 if there is none. */
+/* The unit's length in milliseconds; 0 if there is none. In a table, years are ages and 5W is a power or a ward. */
 static double scan_unit(const char **at) {
-  static const struct {
-    double milliseconds;
-    const char *names[6];
-  } units[] = {{1, {"ms", "millisecond", "milliseconds"}},
-               {1e3, {"s", "sec", "secs", "second", "seconds"}},
-               {1e3 * DES_MINUTE, {"m", "min", "mins", "minute", "minutes"}},
-               {1e3 * DES_HOUR, {"h", "hr", "hrs", "hour", "hours"}},
-               {1e3 * DES_DAY, {"d", "day", "days"}},
-               {1e3 * DES_WEEK, {"wk", "week", "weeks"}}};
-  if (!des_is_letter(**at)) return 0;
-  for (size_t i = 0; i < DES_COUNT(units); i++)
-    for (const char *const *name = units[i].names; *name; name++)
-      if (des_skip_word(at, *name)) return units[i].milliseconds;
-  return 0;
+  size_t length = 0;
+  while (des_is_letter((*at)[length])) length++;
+  const des_unit *unit = length ? des_unit_named(*at, length) : NULL;
+  if (!unit || unit->seconds > DES_WEEK || (unit->seconds == DES_WEEK && length == 1)) return 0;
+  *at += length;
+  return 1e3 * unit->seconds;
 }
 
 /* Adds "1 h 30 min" to `*seconds`, up to the first thing that is no amount with a smaller unit than the last.
@@ -108,7 +120,7 @@ static bool read_iso_duration(const char *at, double *seconds) {
 bool des_read_time(const char *text, des_reading *reading) {
   *reading = (des_reading){.form = DES_FORM_TIME};
   const char *at = text;
-  if (des_scan_clock(&at, reading) && !*at) return true;
+  if (des_scan_clock(&at, ':', reading) && !*at) return true;
 
   *reading = (des_reading){.form = DES_FORM_TIME, .traits = DES_TRAIT_PAST_DAY};
   at = text;
@@ -119,11 +131,23 @@ bool des_read_time(const char *text, des_reading *reading) {
     double unit = scan_amounts(&at, &seconds, &reading->traits);
     des_reading clock = {0};
     /* "2 days 03:00:00", as Python and databases write it. */
-    if (unit == 1e3 * DES_DAY && *at && !(des_scan_clock(&at, &clock) && clock.ways & 1u << DES_WAY_HOURS_MINUTES))
+    if (unit == 1e3 * DES_DAY && *at && !(des_scan_clock(&at, ':', &clock) && clock.ways & 1u << DES_WAY_HOURS_MINUTES))
       return false;
     if (unit == 0 || *at) return false;
     seconds += clock.value[DES_WAY_HOURS_MINUTES];
   }
   des_set_every_way(reading, seconds);
+  return true;
+}
+
+bool des_read_packed_time(const char *text, bool has_seconds, des_reading *reading) {
+  int packed, digits = des_scan_digits(&text, &packed);
+  if (!digits || digits > (has_seconds ? 6 : 4) || *text) return false;
+  if (!has_seconds) packed *= 100;
+  int first = packed / 10000, second = packed / 100 % 100, third = packed % 100;
+  if (second > 59 || third > 59) return false;
+  *reading = (des_reading){.form = DES_FORM_TIME, .traits = DES_TRAIT_PACKED};
+  des_set_every_way(reading, first * DES_HOUR + second * DES_MINUTE + third);
+  if (!has_seconds) reading->value[DES_WAY_MINUTES_SECONDS] = first * DES_MINUTE + second;
   return true;
 }

@@ -1,5 +1,8 @@
 # Each NAME_fuzz.c is a target for libFuzzer. In other builds it is a test, on a few seeded inputs.
 file(GLOB targets CONFIGURE_DEPENDS *_fuzz.c)
+if(NOT DESRUN_WORKBOOKS)
+  list(FILTER targets EXCLUDE REGEX "/workbook_fuzz.c$")
+endif()
 foreach(path IN LISTS targets)
   get_filename_component(name "${path}" NAME_WE)
   add_executable(${name} "${path}")

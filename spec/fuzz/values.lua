@@ -129,6 +129,12 @@ function values.append(episode, world, arguments, param, call, wildness)
     local value
     if param.name == "path" and not episode:one_in(wildness) then
       value = PATHS[call]
+    elseif call == "read" and episode:one_in(2) then
+      value = { unit = "minutes" } -- which the methods for logs need
+    elseif param.type.name == "des.TimeColumn" and not episode:one_in(4) then
+      value = "start"
+    elseif call == "once" and episode:one_in(2) then
+      value = function() return { 1 } end -- an actor holds a simulation, and is refused
     elseif not param.optional or not episode:one_in(param.name == "options" and 4 or 2) then
       value = make(episode, world, param.type, call .. " " .. param.name, wildness)
     end

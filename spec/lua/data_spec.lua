@@ -142,8 +142,10 @@ describe("des.data.read", function()
       assert.equal(3, #read("day,n\nMon,2\nTue,3\nWed,5\n"))
     end)
 
-    it("refuses a name that stands twice", function()
-      refused("a,b,a\n1,2,3\n", nil, 'columns 1 and 3 are both named "a"')
+    it("reaches a name that stands twice only by its place", function()
+      local rows = read("a,b,a\n1,2,3\n")
+      assert.same({ 1, 2, 3 }, { rows:column(1)[1], rows[1].b, rows[1].column_3 })
+      support.fails(function() return rows[1].a end, 'several columns are named "a"', '"column 1" or "column 3"')
     end)
 
     it("gives no rows for a header alone", function() assert.same({}, read("a,b\n"):column("b")) end)

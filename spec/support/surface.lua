@@ -71,7 +71,8 @@ function surface.samples()
     sim, stream, resource, stream:exponential { mean = 1 }, sim:queue(), sim:tally(nil, { histogram = true }),
     sim:level(), sim:counter(), sim:container(nil, { level = 1 }), sim:signal(), sim:station(nil, { service = 1 }),
     sim:arrivals { every = 1, limit = 3, call = function() end },
-    des.data.read(surface.table_path), setmetatable({ family = "exponential", parameters = { mean = 1 } }, Fit),
+    des.data.read(surface.table_path, { unit = "minutes" }),
+    setmetatable({ family = "exponential", parameters = { mean = 1 } }, Fit),
   }
   table.insert(objects, sim:spawn(function()
     local grant = resource:acquire()

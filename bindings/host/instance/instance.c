@@ -220,6 +220,7 @@ static int run_file(lua_State *L) {
   instance->params_reference = luaL_ref(L, LUA_REGISTRYINDEX);
   instance->model_reference = luaL_ref(L, LUA_REGISTRYINDEX);
   instance->has_run_file = true;
+  instance->state.environment.unit = instance->state.model->unit;
   return 0;
 }
 

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "host/model/sha256.h"
+#include "host/once/store.h"
 #include "tables/file.h"
 
 enum { MAX_SOURCE_SIZE = 1 << 30 };
@@ -40,6 +41,7 @@ struct des_inputs {
   des_names by_key;
   entry **entries;
   size_t count, capacity;
+  des_once_store once;
 };
 
 des_inputs *des_inputs_new(const des_model *model) {
@@ -48,8 +50,11 @@ des_inputs *des_inputs_new(const des_model *model) {
   pthread_mutex_init(&inputs->lock, NULL);
   inputs->budget = des_budget_of(&model->allocator, model->settings.max_memory);
   inputs->allocator = des_budget_allocator(&inputs->budget);
+  des_once_store_init(&inputs->once, inputs->budget);
   return inputs;
 }
+
+des_once_store *des_inputs_once(const des_model *model) { return &model->inputs->once; }
 
 void des_inputs_free(const des_model *model) {
   des_inputs *inputs = model->inputs;
@@ -67,6 +72,7 @@ void des_inputs_free(const des_model *model) {
   }
   des_free(allocator, inputs->entries);
   des_names_free(allocator, &inputs->by_key);
+  des_once_store_free(&inputs->once);
   pthread_mutex_destroy(&inputs->lock);
   des_free(&model->allocator, inputs);
 }

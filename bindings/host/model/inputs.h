@@ -25,6 +25,9 @@ typedef struct des_chunk {
 des_inputs *des_inputs_new(const des_model *model);
 void des_inputs_free(const des_model *model);
 
+/* What des.once has worked out from them. */
+struct des_once_store *des_inputs_once(const des_model *model);
+
 /* Stands in for the model's file. */
 des_status des_inputs_give_text(des_reading *reading, const char *text, size_t size);
 

@@ -26,6 +26,8 @@ typedef struct des_lua_environment {
   void (*limit_hit)(void *context, const char *message);
   /* Sees the frames of `thread` while an error's traceback is taken from them. May be NULL. */
   void (*see_failure)(lua_State *L, lua_State *thread);
+  /* The model's unit of time, from when its file has run: until then, a loading state cannot know it. */
+  const struct des_unit *unit;
   /* The engine's memory. Left empty, it is the state's own allocator. */
   des_allocator allocator;
 } des_lua_environment;

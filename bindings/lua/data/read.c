@@ -16,8 +16,12 @@
 /* Stack slots. KEPT holds whatever the options point into, as a finalizer could change the model's own table. */
 enum { PATH = 1, OPTIONS, KEPT };
 
-static const char *const type_names[] = {"text",    "number",  "date",  "h:mm", "m:ss",  "milliseconds",
-                                         "seconds", "minutes", "hours", "days", "weeks", NULL};
+static const char *const type_names[] = {"text",         "number",  "date",    "h:mm",  "m:ss",
+                                         "milliseconds", "seconds", "minutes", "hours", "days",
+                                         "weeks",        "years",   NULL};
+static const char *const *const unit_names = type_names + DES_COLUMN_AMOUNT - 1;
+
+static const des_unit *unit_named(const char *name) { return des_unit_named(name, strlen(name)); }
 
 static void keep(lua_State *L) { lua_rawseti(L, KEPT, (lua_Integer)lua_rawlen(L, KEPT) + 1); }
 
@@ -102,7 +106,9 @@ static void take_types(lua_State *L, des_table_options *options) {
     des_declared_type *declared = &types[options->type_count++];
     lua_pushvalue(L, -2);
     declared->column = keep_text(L, "each key of types");
-    declared->type = (des_column_type)(des_lua_choice(L, lua_gettop(L), CALL, "a type", type_names) + 1);
+    int choice = des_lua_choice(L, lua_gettop(L), CALL, "a type", type_names);
+    declared->unit = unit_named(type_names[choice]);
+    declared->type = declared->unit ? DES_COLUMN_AMOUNT : (des_column_type)(choice + 1);
   }
   /* The order of a table's keys varies, and the cache's key must not. */
   qsort(types, options->type_count, sizeof *types, by_column);
@@ -110,22 +116,38 @@ static void take_types(lua_State *L, des_table_options *options) {
   lua_settop(L, map - 1);
 }
 
+static void take_sheet(lua_State *L, des_table_options *options) {
+  if (!des_lua_option(L, OPTIONS, "sheet")) return;
+  if (lua_type(L, -1) == LUA_TSTRING) {
+    options->sheet = keep_text(L, "sheet");
+    return;
+  }
+  lua_pop(L, 1);
+  options->sheet_number = row_option(L, "sheet", "a name, or a number from 1");
+}
+
 static des_table_options take_options(lua_State *L) {
-  static const char *const names[] = {"unit",       "origin",     "types",    "missing", "decimal",
-                                      "date_order", "separator",  "encoding", "header",  "first_row",
-                                      "last_row",   "short_rows", "totals",   NULL};
+  static const char *const names[] = {"unit",      "origin",   "types",  "missing",   "decimal",  "date_order",
+                                      "separator", "encoding", "header", "first_row", "last_row", "short_rows",
+                                      "totals",    "comment",  "clock",  "sheet",     NULL};
   static const char *const decimals[] = {".", ",", NULL}, *const orders[] = {"dmy", "mdy", "ymd", NULL},
-                           *const totals[] = {"skip", "keep", NULL};
-  des_table_options options = {0};
+                           *const totals[] = {"skip", "keep", NULL}, *const clocks[] = {"elapsed", "written", NULL};
+  const des_lua_environment *host = des_lua_get_environment(L);
+  des_table_options options = {.unit = host ? host->unit : NULL};
   if (!des_lua_options(L, OPTIONS, CALL, names)) return options;
-  int unit = choice_option(L, "unit", type_names + DES_COLUMN_MILLISECONDS - 1);
-  options.unit = unit ? (des_column_type)(DES_COLUMN_MILLISECONDS + unit - 1) : DES_COLUMN_UNSAID;
+  int unit = choice_option(L, "unit", unit_names);
+  if (unit) options.unit = unit_named(unit_names[unit - 1]);
+  options.clock = (des_table_clock)choice_option(L, "clock", clocks);
   options.decimal = (des_decimal)choice_option(L, "decimal", decimals);
   options.date_order = (des_date_order)choice_option(L, "date_order", orders);
   options.totals = (des_totals)choice_option(L, "totals", totals);
   options.origin = text_option(L, "origin");
   options.encoding = text_option(L, "encoding");
   options.separator = separator_option(L);
+  options.comment = text_option(L, "comment");
+  if (options.comment && (!*options.comment || strpbrk(options.comment, "\r\n")))
+    des_lua_fail(L, CALL, "comment must be what a comment starts with, such as \"#\"");
+  take_sheet(L, &options);
   take_rows(L, &options);
   take_missing(L, &options);
   take_types(L, &options);
@@ -142,14 +164,19 @@ static const char *push_key(lua_State *L, const des_table_options *options) {
   luaL_Buffer key;
   luaL_buffinit(L, &key);
   lua_pushfstring(L, "table %d %d %d %d %d %d %d %d %d %d", options->separator, (int)options->decimal,
-                  (int)options->date_order, (int)options->totals, (int)options->unit, (int)options->header,
+                  (int)options->date_order, (int)options->totals, (int)options->clock, (int)options->header,
                   (int)options->first_row, (int)options->last_row, options->no_header, options->short_rows);
   luaL_addvalue(&key);
   add_to_key(L, &key, options->encoding, 0);
   add_to_key(L, &key, options->origin, 0);
+  add_to_key(L, &key, options->comment, 0);
+  add_to_key(L, &key, options->sheet, (int)options->sheet_number);
+  add_to_key(L, &key, options->unit ? options->unit->name : NULL, 0);
   for (size_t i = 0; i < options->missing_count; i++) add_to_key(L, &key, options->missing[i], 0);
-  for (size_t i = 0; i < options->type_count; i++)
+  for (size_t i = 0; i < options->type_count; i++) {
     add_to_key(L, &key, options->types[i].column, (int)options->types[i].type);
+    add_to_key(L, &key, options->types[i].unit ? options->types[i].unit->name : NULL, 0);
+  }
   luaL_pushresult(&key);
   return lua_tostring(L, -1);
 }
@@ -215,6 +242,8 @@ static int read_table(lua_State *L) {
   lua_settop(L, OPTIONS);
   lua_newtable(L);
   des_table_options options = take_options(L);
+  bool origin_is_said = options.origin != NULL;
+  if (origin_is_said && strcmp(options.origin, "own") == 0) options.origin = NULL;
   des_lua_parser parser = {push_key(L, &options), DES_TABLE_MAX_FILE_SIZE, parse, free_parsed, &options};
 
   char message[DES_TABLE_MESSAGE_SIZE];
@@ -224,6 +253,7 @@ static int read_table(lua_State *L) {
                                ? host->parse_file(host->context, path, &parser, message, sizeof message)
                                : read_without_host(L, path, &options, message);
   if (!table) des_lua_fail(L, CALL, "%s: %s", path, message);
+  if (options.origin || !origin_is_said) des_lua_check_origin(L, table, path, &options);
   des_lua_push_rows(L, table, PATH, lua_gettop(L));
   return 1;
 }

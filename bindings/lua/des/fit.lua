@@ -23,7 +23,7 @@ local function fail(format, ...) internal.fail("fit", format:format(...)) end
 ---@field bic number lower is better; the fits are ranked by it
 ---@field ks number the largest gap between the fitted and the observed distribution functions
 ---@field poor boolean whether that gap is more than chance explains
-local Fit = {}
+local Fit = internal.class("fit", "Fit")
 Fit.__index = Fit
 
 ---@param stream des.Stream
@@ -52,7 +52,7 @@ end
 
 ---@class des.Fits: { [integer]: des.Fit }
 ---@field skipped table<string, string> why each family that is absent could not be fitted
-local Fits = {}
+local Fits = internal.class("fit", "Fits")
 
 function Fits:__tostring()
   local lines = { ("%12s %7s  %-4s  %s"):format("BIC", "KS", "", "distribution") }
