@@ -1082,6 +1082,12 @@ function Fit:distribution(stream) end
 ---@field compare? boolean Give each scenario's difference from the first.
 ---@field average? "pooled"|"replications" Over all observations, or the mean of each replication's own.
 ---@field drain? boolean At the duration, stop the arrivals and let those inside finish.
+---@field minimize? string Choose the scenario with the least of this result.
+---@field maximize? string
+---@field subject_to? string|string[] Targets, such as "desk.wait<=5".
+---@field tolerance? number|string A difference in the objective that does not matter; "1%" by default.
+---@field budget? integer The most replications in all.
+---@field sensitivity? string Rank the varied parameters by their effect on this result.
 ---@field values? boolean Keep each replication's values.
 ---@field jobs? integer Threads.
 
@@ -1111,7 +1117,32 @@ function Fit:distribution(stream) end
 ---@field partial boolean
 ---@field value_numbers? integer[]
 
+---@class des.Spending
+---@field replications integer
+---@field budget integer
+---@field scenarios_tried integer
+---@field scenarios_failed integer
+
+---@class des.Decision: des.Spending
+---@field status "found"|"undecided"|"infeasible"
+---@field exhaustive boolean Every scenario was tried.
+---@field scenario integer
+---@field params table<string, des.Value>
+---@field fresh boolean The results are from replications that had no part in the choice.
+---@field results table<string, des.Estimate>
+---@field constraints { result: string, at_most?: number, at_least?: number, tolerance: number, binds: boolean }[]
+
+---@alias des.Index { mean?: number, half_width?: number }
+
+---@class des.Sensitivity: des.Spending
+---@field result string
+---@field inputs table<string, { first: des.Index, total: des.Index }>
+---@field samples integer
+---@field samples_left_out integer
+
 ---@class des.Summary
+---@field decision? des.Decision
+---@field sensitivity? des.Sensitivity
 ---@field format integer
 ---@field model string
 ---@field seed integer

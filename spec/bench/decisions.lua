@@ -30,7 +30,6 @@ local function study(name, seeds, file, options, judge, aim)
     if decision.status == "found" then found.settled = found.settled + 1 / seeds end
     if math.abs(estimate.mean - truth) <= estimate.half_width then found.covered = found.covered + 1 / seeds end
     found.replications = found.replications + decision.replications / seeds
-    if os.getenv("DESRUN_EACH") then print(seed, decision.status, gap, truth, decision.replications) end
   end
   found.gap = median(gaps)
   local is_met = aim(found)

@@ -28,6 +28,12 @@ describe("desrun-mpi", function()
     for _, count in ipairs { 1, 2, 5 } do assert.same(alone, mpi(count, table.unpack(options))) end
   end)
 
+  it("makes the same decision", function()
+    local options = { queue, "-p", "service_rate=0.4..3", "--minimize", "system.mean", "--budget", 300, "-d", 300,
+      "--format", "json" }
+    assert.same(ends(desrun("-j", 1, table.unpack(options)), 0), mpi(3, table.unpack(options)))
+  end)
+
   it("gives the same plots and records", function()
     local options = { queue, "-p", "arrival_rate=0.3,0.6", "-w", "auto", "--plot", "system", "--observations", "-",
       "-o", "/dev/null" }

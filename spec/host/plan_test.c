@@ -49,6 +49,26 @@ static void a_scenario_added_during_the_run_gets_its_probe_pilots_and_replicatio
   des_experiment_free(experiment);
 }
 
+static void a_decision_is_asked_for_by_name_and_read_from_the_summary(void **state) {
+  (void)state;
+  des_experiment *experiment;
+  open_experiment(&experiment);
+  assert_ok(des_experiment_set(experiment, "warmup", "0"));
+  assert_ok(des_experiment_set(experiment, "maximize", "product"));
+  assert_ok(des_experiment_vary(experiment, "x=2,7,3"));
+  assert_ok(des_experiment_plan(experiment, NULL));
+  assert_ok(des_experiment_run(experiment, NULL));
+  const des_summary *summary;
+  assert_ok(des_experiment_summarize(experiment, &summary));
+  const des_decision *decision = des_summary_decision(summary);
+  assert_int_equal(decision->status, DES_DECISION_FOUND);
+  assert_true(decision->exhaustive && decision->is_fresh);
+  assert_near(des_experiment_param(experiment, decision->scenario, 1).value.number, 7, 0);
+  assert_null(des_summary_input_effect(summary, 0));
+  des_summary_free(summary);
+  des_experiment_free(experiment);
+}
+
 static void options_are_set_by_name_and_the_rest_come_from_the_model(void **state) {
   (void)state;
   des_experiment *experiment;
@@ -115,6 +135,7 @@ static void an_order_survives_encoding_and_a_cut_one_is_refused(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_scenario_added_during_the_run_gets_its_probe_pilots_and_replications),
+      cmocka_unit_test(a_decision_is_asked_for_by_name_and_read_from_the_summary),
       cmocka_unit_test(options_are_set_by_name_and_the_rest_come_from_the_model),
       cmocka_unit_test(every_field_survives_being_stored),
       cmocka_unit_test(an_order_survives_encoding_and_a_cut_one_is_refused),
