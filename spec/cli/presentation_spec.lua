@@ -85,7 +85,8 @@ describe("a parameter that is a list", function()
   local path = models.write([[sim:result("code",
     function() return p.roster[1] * 100 + p.roster[2] * 10 + p.roster[3] end)
     sim:result("whole", function() return math.type(p.roster[1]) == "integer" and 1 or 0 end)]],
-    "params = { roster = { 1, 2, 3 }, k = 0 }, replications = 1, allowed = function(p) return p.roster[1] <= 8 - p.k end")
+    "params = { roster = { 1, 2, 3 }, k = 0 }, replications = 1,"
+      .. "allowed = function(p) return p.roster[1] <= 8 - p.k end")
   local function codes(found)
     local list = {}
     for i, scenario in ipairs(found.scenarios) do list[i] = scenario.results.code.mean end

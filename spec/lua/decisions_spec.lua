@@ -40,7 +40,7 @@ describe("a selection", function()
       assert(p.servers ~= 9, "no nine")
       local desk = sim:station("desk", { servers = p.servers, service = sim:stream("s"):exponential { mean = 4 } })
       sim:arrivals { every = sim:stream("a"):exponential { mean = 1 }, to = desk }
-      sim:result("cost", function() return p.servers end)]], "params = { servers = 3 }, duration = 2000, warmup = 200")
+      sim:result("cost", function() return p.servers end)]], "params = { servers = 3 }, duration = 6000, warmup = 200")
     local decision = decide(path, { params = { servers = "1:10:1" }, minimize = "cost", subject_to = "desk.wait<=1" })
     assert.same({ "found", 6, 1 }, { decision.status, decision.params.servers, decision.scenarios_failed })
     assert.same({ { result = "desk.wait", at_most = 1, tolerance = 0.01, binds = true } }, decision.constraints)

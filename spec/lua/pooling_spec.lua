@@ -123,8 +123,8 @@ describe("over replications", function()
   end)
 
   it("a ratio must give two numbers", function()
-    support.fails(function() des.experiment(model "setup = function(sim) sim:ratio('r', function() return 1 end) end") end,
-      'ratio: "r" must return a numerator and a denominator')
+    local path = model "setup = function(sim) sim:ratio('r', function() return 1 end) end"
+    support.fails(function() des.experiment(path) end, 'ratio: "r" must return a numerator and a denominator')
   end)
 end)
 

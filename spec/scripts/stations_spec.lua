@@ -15,6 +15,14 @@ describe("the station model", function()
     end
   end)
 
+  it("help_line.lua comes near what its log shows, from inputs fitted to that log", function()
+    local got = results("help_line.lua")
+    -- 116 of 1,095 calls hung up. They do so in bursts, so allow four binomial errors.
+    local share = got["agents.abandon_probability"]
+    assert.near(116 / 1095, share.observed, 1e-12)
+    assert.near(share.observed, share.mean, 4 * math.sqrt(0.106 * 0.894 / 1095))
+  end)
+
   it("production_line.lua gives the throughput of two machines, and of three with no buffer (Hunt 1956)", function()
     support.agrees(results("production_line.lua", "-p", "machines=2")["network.throughput"], 4 / 5)
     support.agrees(results("production_line.lua", "-p", "buffer=0")["network.throughput"], 22 / 39)

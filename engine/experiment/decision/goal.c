@@ -18,6 +18,8 @@ static des_status add_target(des_experiment *experiment, des_criteria *goal, con
   des_target_text text;
   des_read_target(line, &text);
   const des_unit *unit = experiment->plan.unit;
+  /* A recalled search judges nothing, and knows no unit yet. */
+  if (experiment->plan.is_recalled) text.bound_is_time = text.tolerance_is_time = false;
   if ((text.bound_is_time || text.tolerance_is_time) && !unit)
     return des_experiment_refuse(experiment,
                                  "the constraint on \"%s\" has a time with a unit, but the model has no unit of time; "
