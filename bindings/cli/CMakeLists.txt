@@ -16,9 +16,10 @@ desrun_check_chart_js("${DESRUN_CHART_JS}")
 set(chart "${CMAKE_CURRENT_BINARY_DIR}/chart.min.js")
 configure_file("${DESRUN_CHART_JS}" "${chart}" COPYONLY NO_SOURCE_PERMISSIONS)
 
-file(GLOB page CONFIGURE_DEPENDS report/page/*)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page/page.html)
+file(GLOB page CONFIGURE_DEPENDS report/page/* fit/page/*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page/page.html fit/page/fit.html)
 desrun_check_template("${CMAKE_CURRENT_SOURCE_DIR}/report/page/page.html" ${page} "${chart}")
+desrun_check_template("${CMAKE_CURRENT_SOURCE_DIR}/fit/page/fit.html" ${page} "${chart}")
 desrun_embed(desrun_command report_files "${CMAKE_CURRENT_SOURCE_DIR}/report/page" ${page} "${chart}")
 
 function(desrun_program name)

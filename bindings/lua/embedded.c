@@ -2,6 +2,7 @@
 #include "core/text.h"
 #include "lua/core/check.h"
 #include "lua/core/traceback.h"
+#include "lua/fit/fit.h"
 #include "lua/module.h"
 
 extern const struct {
@@ -85,13 +86,10 @@ static void push_chunk(lua_State *L, const char *name) {
 }
 
 void des_lua_load(lua_State *L, const char *name) {
-  static const luaL_Reg internal[] = {{"load", internal_load},
-                                      {"fail", internal_fail},
-                                      {"options", internal_options},
-                                      {"nearest", internal_nearest},
-                                      {"describe", internal_describe},
-                                      {"class", internal_class},
-                                      {NULL, NULL}};
+  static const luaL_Reg internal[] = {{"load", internal_load},           {"fail", internal_fail},
+                                      {"options", internal_options},     {"nearest", internal_nearest},
+                                      {"describe", internal_describe},   {"class", internal_class},
+                                      {"fitting", des_lua_open_fitting}, {NULL, NULL}};
   if (lua_rawgetp(L, LUA_REGISTRYINDEX, &LOADED_KEY) == LUA_TNIL) {
     lua_newtable(L);
     lua_copy(L, -1, -2);

@@ -495,6 +495,36 @@ function Stream:pareto(options) end
 ---@return des.Distribution
 function Stream:hyperexponential(options) end
 
+---An exponential plus `shift`, as des.fit gives it.
+---@param options { mean: number, shift: number }
+---@return des.Distribution
+function Stream:shifted_exponential(options) end
+
+---A gamma plus `shift`, as des.fit gives it.
+---@param options { shape: number, scale: number, shift: number }
+---@return des.Distribution
+function Stream:shifted_gamma(options) end
+
+---A Weibull plus `shift`, as des.fit gives it.
+---@param options { shape: number, scale: number, shift: number }
+---@return des.Distribution
+function Stream:shifted_weibull(options) end
+
+---A lognormal plus `shift`, as des.fit gives it.
+---@param options { mu: number, sigma: number, shift: number }
+---@return des.Distribution
+function Stream:shifted_lognormal(options) end
+
+---One of several lognormals, by weight, as des.fit gives it.
+---@param options { mu: number[], sigma: number[], weights: number[] }
+---@return des.Distribution
+function Stream:lognormal_mixture(options) end
+
+---One of several gammas, by weight, as des.fit gives it.
+---@param options { shape: number[], scale: number[], weights: number[] }
+---@return des.Distribution
+function Stream:gamma_mixture(options) end
+
 ---Poisson.
 ---@param options { mean: number }
 ---@return des.Distribution
@@ -1045,9 +1075,17 @@ function des.once(fn) end
 
 ---Fits the usual families by maximum likelihood. The best comes first.
 ---@param values number[]
----@param options? { families?: string[] }
----@return { [integer]: des.Fit, skipped: table<string, string> }
+---@param options? { families?: string[], censored?: boolean[], rounding?: number }
+---@return des.Fits
 function des.fit(values, options) end
+
+---@class des.Fits
+---@field [integer] des.Fit
+---@field skipped table<string, string> Why each absent family could not be fitted.
+---@field outside table<string, integer[]> By family, the positions of the few values that it cannot take.
+---@field zeros integer[] The positions of zeros, which stand for values too small to show.
+---@field rounding number The step that the values were taken to be rounded to, or 0.
+---@field unseen number With censoring, the share of the best fit that lies beyond the longest value.
 
 ---@class des.Fit
 ---@field family string The name of a stream's method.
@@ -1057,6 +1095,7 @@ function des.fit(values, options) end
 ---@field bic number Lower is better; fits are ranked by it.
 ---@field ks number The largest gap between the fitted and the observed distribution functions.
 ---@field poor boolean Whether that gap is more than chance explains.
+---@field sample string The values, packed, for input uncertainty.
 local Fit = {}
 
 ---The fitted distribution, drawing from a stream.
@@ -1088,12 +1127,14 @@ function Fit:distribution(stream) end
 ---@field tolerance? number|string A difference in the objective that does not matter; "1%" by default.
 ---@field budget? integer The most replications in all.
 ---@field sensitivity? string Rank the varied parameters by their effect on this result.
+---@field input_uncertainty? boolean Also give intervals that cover the error of fitting to finite data.
 ---@field values? boolean Keep each replication's values.
 ---@field jobs? integer Threads.
 
 ---@class des.Interval
 ---@field mean number
 ---@field half_width? number
+---@field input_half_width? number Also covers the error of finite data.
 ---@field n integer
 
 ---@class des.Estimate: des.Interval
@@ -1102,6 +1143,8 @@ function Fit:distribution(stream) end
 ---@field unseen? boolean It never happened, so `half_width` is a bound.
 ---@field theory? number
 ---@field disagrees? boolean
+---@field main_input? string The stream whose data are most worth adding to.
+---@field main_input_share? number
 ---@field difference? des.Interval
 ---@field values? number[]
 
@@ -1115,6 +1158,7 @@ function Fit:distribution(stream) end
 ---@field events integer
 ---@field warmup number
 ---@field partial boolean
+---@field inputs? { name: string, size: integer }[] What was resampled.
 ---@field value_numbers? integer[]
 
 ---@class des.Spending

@@ -24,9 +24,28 @@ static void open_interval(writer *to, const char *key, double mean, double half_
   put_count(to, "n", n);
 }
 
+static void put_input_error(writer *to, const des_estimate *estimate) {
+  put_number(to, "input_half_width", estimate->input_half_width);
+  if (!estimate->main_input) return;
+  put_text(to, "main_input", estimate->main_input);
+  put_number(to, "main_input_share", estimate->main_input_share);
+}
+
+static void put_inputs(writer *to, const des_scenario *scenario) {
+  to->open(to->context, "inputs", DES_LIST);
+  for (size_t i = 0; i < scenario->input_count; i++) {
+    to->open(to->context, NULL, DES_SHORT_RECORD);
+    put_text(to, "name", scenario->inputs[i].name);
+    put_count(to, "size", scenario->inputs[i].size);
+    to->close(to->context);
+  }
+  to->close(to->context);
+}
+
 static void put_estimate(writer *to, const des_plan *plan, const des_estimate *estimate, size_t value_count) {
   open_interval(to, estimate->name, estimate->mean, estimate->half_width, estimate->n);
   if (!plan->legacy) put_number(to, "mean_of_replications", estimate->mean_of_replications);
+  if (plan->input_uncertainty) put_input_error(to, estimate);
   if (estimate->is_unseen) put_truth(to, "unseen", true);
   if (!isnan(estimate->theory)) {
     put_number(to, "theory", estimate->theory);
@@ -35,6 +54,7 @@ static void put_estimate(writer *to, const des_plan *plan, const des_estimate *e
   if (!isnan(estimate->observed)) put_number(to, "observed", estimate->observed);
   if (!isnan(estimate->difference)) {
     open_interval(to, "difference", estimate->difference, estimate->difference_half_width, estimate->pairs);
+    if (plan->input_uncertainty) put_number(to, "input_half_width", estimate->difference_input_half_width);
     to->close(to->context);
   }
   if (estimate->values) {
@@ -70,6 +90,7 @@ static void put_run(writer *to, const des_plan *plan, const des_scenario *scenar
   put_count(to, "events", scenario->events);
   put_number(to, "warmup", scenario->warmup);
   put_truth(to, "partial", !scenario->complete);
+  if (plan->input_uncertainty) put_inputs(to, scenario);
   if (!plan->keep_values) return;
   to->open(to->context, "value_numbers", DES_SHORT_LIST);
   for (size_t i = 0; i < scenario->value_count; i++) put_count(to, NULL, scenario->value_numbers[i]);

@@ -70,7 +70,7 @@ struct des_experiment {
   des_scenarios scenarios;
   des_findings *findings; /* by scenario */
   size_t findings_capacity;
-  size_t probed, announced, piloted; /* how many scenarios have got that far */
+  size_t probed, announced, piloted, resampled; /* how many scenarios have got that far */
   des_round round;
   struct des_exploration *exploration; /* if the plan explores */
   des_writer recalled_course;

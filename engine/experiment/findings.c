@@ -206,6 +206,7 @@ static des_status fold_note(des_experiment *experiment, des_findings *findings, 
     if (job->kind == DES_JOB_PROBE) findings->fingerprint = note->word;
     findings->stations_changed |= note->word != findings->fingerprint;
     return DES_OK;
+  case DES_NOTE_INPUT:                /* only in runs on resampled data */
   case DES_NOTE_FACTS: return DES_OK; /* read with the rows */
   case DES_NOTE_HEAVY_TAIL:
     findings->heavy_tail = des_experiment_intern(experiment, note->text);
@@ -251,6 +252,7 @@ static des_status fold_failure(des_experiment *experiment, des_findings *finding
 
 des_status des_findings_fold(des_experiment *experiment, const des_job *job, const des_outcome *outcome) {
   des_findings *findings = &experiment->findings[job->scenario];
+  if (job->kind == DES_JOB_RESAMPLED) return des_resampling_fold(experiment, job, outcome);
   if (des_outcome_is_tolerated_failure(outcome)) return fold_failure(experiment, findings, outcome);
   if (job->kind == DES_JOB_REPLICATION) DES_TRY(fold_rows(experiment, findings, job, outcome));
   des_reader notes = des_outcome_notes(outcome);
@@ -307,6 +309,7 @@ void des_findings_free(const des_allocator *allocator, des_findings *findings) {
     des_free(allocator, findings->columns[i].pilot);
   }
   des_free(allocator, findings->columns);
+  des_resampling_free(allocator, findings->resampling);
   des_names_free(allocator, &findings->places);
   des_free(allocator, findings->unit_numbers);
   des_warnings_free(&findings->warnings, allocator);

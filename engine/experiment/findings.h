@@ -4,6 +4,7 @@
 
 #include "experiment/experiment.h"
 #include "experiment/quantile_pool.h"
+#include "experiment/resampling.h"
 #include "experiment/warnings.h"
 #include "stats/ratio.h"
 #include "stats/sample.h"
@@ -54,6 +55,7 @@ struct des_findings {
   size_t unit_capacity;
 
   des_quantile_pool *pools; /* a list */
+  des_resampling *resampling;
   des_warnings warnings;
   des_warnings unread; /* kept for the close, where the same text from every scenario is shown once */
   uint64_t fingerprint;

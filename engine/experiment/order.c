@@ -18,14 +18,14 @@ void des_job_encode(const des_job *job, unsigned char bytes[DES_JOB_SIZE]) {
 
 bool des_job_is_sound(const des_job *job) {
   bool is_sliced = job->batches || job->kind == DES_JOB_PILOT;
-  return job->kind <= DES_JOB_REPLICATION && job->replication > 0 && job->batches <= DES_MAX_BATCHES &&
+  return job->kind <= DES_JOB_RESAMPLED && job->replication > 0 && job->batches <= DES_MAX_BATCHES &&
          job->warmup >= 0 && job->duration >= job->warmup && (isfinite(job->duration) || !is_sliced);
 }
 
 des_status des_job_decode(const unsigned char bytes[DES_JOB_SIZE], des_job *job) {
   uint64_t words[DES_JOB_SIZE / 8];
   for (size_t i = 0; i < DES_COUNT(words); i++) words[i] = des_load_integer(bytes + 8 * i, 8);
-  if (words[2] > DES_JOB_REPLICATION) return DES_ERROR_ARGUMENT;
+  if (words[2] > DES_JOB_RESAMPLED) return DES_ERROR_ARGUMENT;
   *job = (des_job){.number = words[0],
                    .scenario = words[1],
                    .kind = (des_job_kind)words[2],
@@ -41,7 +41,7 @@ des_job_order des_experiment_order(const des_experiment *experiment, const des_j
   return (des_job_order){.job = *job,
                          .terminating = experiment->plan.terminating,
                          .drain = experiment->plan.drain,
-                         .may_fail = des_plan_explores(&experiment->plan),
+                         .may_fail = des_plan_explores(&experiment->plan) || job->kind == DES_JOB_RESAMPLED,
                          .base = experiment->outline.present,
                          .given = des_scenario_given(&experiment->scenarios, (size_t)job->scenario)};
 }

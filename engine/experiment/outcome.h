@@ -32,6 +32,7 @@ typedef enum des_note_kind {
   DES_NOTE_OVERLOADED,   /* a probe's: by theory, some station cannot keep up */
   DES_NOTE_FAILED,       /* the only note of a job that was allowed to fail, and did; with the cause */
   DES_NOTE_UNREAD,       /* a probe's warning of a parameter that nothing reads */
+  DES_NOTE_INPUT,        /* resampled data: a stream, their key in `word`, and floats that resampling.h lists */
   DES_NOTE_END
 } des_note_kind;
 

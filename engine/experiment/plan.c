@@ -133,6 +133,9 @@ static des_status settle_decision(des_plan *plan, char *message) {
   if (other)
     return refuse(message, "%s chooses its own replications, so it cannot go with %s",
                   plan->sensitivity ? "a study of sensitivity" : "a decision", other);
+  if (plan->input_uncertainty)
+    return refuse(message, "input uncertainty cannot go with %s; run the scenarios of interest again with it",
+                  plan->sensitivity ? "a study of sensitivity" : "a decision");
   if (plan->budget > DES_MAX_REPLICATIONS)
     return refuse(message, "the budget may be at most %d replications", DES_MAX_REPLICATIONS);
   if (plan->sensitivity && DES_PLAN_GIVES(plan, replications))

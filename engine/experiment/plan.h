@@ -29,7 +29,7 @@ typedef struct des_plan {
   double tolerance;
   bool relative_tolerance;
   uint64_t budget; /* 0 if the experiment is to choose it */
-  bool relative_precision, compare, keep_values, terminating, drain;
+  bool relative_precision, compare, keep_values, terminating, drain, input_uncertainty;
   bool unpooled;    /* each result is the mean of the replications' own values */
   bool legacy;      /* a study that release 0.1.0 stored, to be analysed as that release did */
   bool is_recalled; /* an exploration that was stored: see decision/recall.h */

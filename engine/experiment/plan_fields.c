@@ -42,6 +42,8 @@ const des_plan_field des_plan_fields[] = {
   {FIELD(legacy, FLAG, READS), .column = "legacy"},
   {FIELD(compare, FLAG, READS), "compare", "compare", "compare", NULL,
    0, DES_TOPIC_ANALYSIS, NULL, "each scenario's difference from the first"},
+  {FIELD(input_uncertainty, FLAG, CHOOSES), "input-uncertainty", "input_uncertainty", "input_uncertainty", NULL,
+   0, DES_TOPIC_ANALYSIS, NULL, "also cover the error of fitting to finite data"},
   {FIELD(minimize, NAME, CHOOSES), "minimize", "minimize", "minimize", NULL,
    0, DES_TOPIC_DECISIONS, "RESULT", "find the scenario with the least of RESULT"},
   {FIELD(maximize, NAME, CHOOSES), "maximize", "maximize", "maximize", NULL,

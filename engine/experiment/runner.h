@@ -20,7 +20,7 @@ typedef struct des_outline {
 typedef struct des_job_order {
   des_job job;
   bool terminating, drain;
-  bool may_fail;              /* the model's failure then rules its scenario out, and the experiment goes on */
+  bool may_fail;              /* the model's failure then becomes a note, and the experiment goes on */
   des_param_list base, given; /* `base` may be empty, for the model's own values */
 } des_job_order;
 

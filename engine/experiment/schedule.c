@@ -127,7 +127,7 @@ static des_job next_job(des_experiment *experiment) {
   assert(round->next < round->count);
   des_round_entry *entry = &round->entries[round->next];
   round->next += --entry->count == 0;
-  bool is_replication = entry->kind == DES_JOB_REPLICATION;
+  bool is_replication = entry->kind == DES_JOB_REPLICATION || entry->kind == DES_JOB_RESAMPLED;
   double early_warmup = des_plan_chooses_warmup(plan) ? 0 : plan->warmup;
   return (des_job){.number = experiment->jobs_taken++,
                    .scenario = entry->scenario,

@@ -3,8 +3,8 @@
 #include <assert.h>
 
 static const des_strategy *const strategies[] = {
-    &des_probe_strategy,    &des_warmup_strategy,      &des_grid_strategy,  &des_precision_strategy,
-    &des_decision_strategy, &des_sensitivity_strategy, &des_recall_strategy};
+    &des_probe_strategy,    &des_warmup_strategy,      &des_grid_strategy,   &des_precision_strategy,
+    &des_decision_strategy, &des_sensitivity_strategy, &des_recall_strategy, &des_resampling_strategy};
 
 static bool serves(const des_strategy *strategy, const des_plan *plan) {
   return !strategy->serves || strategy->serves(plan);

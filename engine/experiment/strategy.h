@@ -22,7 +22,7 @@ typedef struct des_strategy {
 } des_strategy;
 
 extern const des_strategy des_probe_strategy, des_warmup_strategy, des_grid_strategy, des_precision_strategy,
-    des_decision_strategy, des_sensitivity_strategy, des_recall_strategy;
+    des_decision_strategy, des_sensitivity_strategy, des_recall_strategy, des_resampling_strategy;
 
 /* Names `count` jobs, for the replications from `first` on. At most once for a scenario in a round. */
 des_status des_round_add(des_experiment *experiment, size_t scenario, des_job_kind kind, uint64_t first,

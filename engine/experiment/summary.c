@@ -88,6 +88,7 @@ static des_estimate estimate(summarizer *s, const des_findings *findings, const 
     result.disagrees = !isnan(result.theory) && disagrees(s, findings, found, result.theory);
   }
   if (plan->compare && findings != s->experiment->findings) compare(s, findings, column, &result);
+  des_resampling_widen(findings, column, &result);
   return result;
 }
 
@@ -183,6 +184,7 @@ static des_status summarize(const des_experiment *experiment, whole_summary *who
                                                   .warmup = findings->warmup,
                                                   .complete = is_complete(findings)};
     whole->summary.partial |= !is_complete(findings) || (!experiment->finished && !findings->settles);
+    whole->summary.partial |= !des_resampling_describe(experiment, findings, &whole->scenarios[i].scenario);
     DES_TRY(summarize_results(&s, findings, &whole->scenarios[i]));
     if (!findings->is_trial) DES_TRY(summarize_warnings(&s, i));
   }

@@ -18,10 +18,10 @@ static uint64_t mix(uint64_t bits) {
 }
 
 /* Each word hashes all the input from its own start, so two streams coincide only if four hashes collide at once. */
-static void seed(des_stream *stream, const des_sim *sim) {
+void des_stream_seed(des_stream *stream, uint64_t seed, uint64_t replication, const char *name) {
   for (size_t word = 0; word < DES_COUNT(stream->state); word++) {
-    uint64_t hash = mix(mix(mix(word) ^ sim->seed) ^ sim->replication);
-    for (const char *letter = stream->name; *letter; letter++) hash = mix(hash ^ (unsigned char)*letter);
+    uint64_t hash = mix(mix(mix(word) ^ seed) ^ replication);
+    for (const char *letter = name; *letter; letter++) hash = mix(hash ^ (unsigned char)*letter);
     stream->state[word] = hash;
   }
   assert(stream->state[0] || stream->state[1] || stream->state[2] || stream->state[3]); /* or it would stay 0 */
@@ -38,7 +38,7 @@ des_status des_stream_named(des_sim *sim, const char *name, des_stream **stream)
       des_object_undo(&found->object);
       return des_fail_memory(sim);
     }
-    seed(found, sim);
+    des_stream_seed(found, sim->seed, sim->replication, name);
   }
   *stream = found;
   return DES_OK;

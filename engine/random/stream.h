@@ -14,6 +14,9 @@ struct des_stream {
   char name[];
 };
 
+/* Sets the state alone, so it also serves a stream that belongs to no simulation. */
+void des_stream_seed(des_stream *stream, uint64_t seed, uint64_t replication, const char *name);
+
 DES_INLINE des_sim *des_stream_sim(const des_stream *stream) { return stream->object.sim; }
 
 DES_INLINE uint64_t des_rotate_left(uint64_t bits, int places) { return bits << places | bits >> (64 - places); }

@@ -1,9 +1,9 @@
 /* Student's t distribution. */
 #include <desrun/engine/analysis.h>
-#include <float.h>
 #include <math.h>
 
 #include "core/maths.h"
+#include "stats/incomplete.h"
 
 #define ROOT_PI 1.7724538509055160273
 #define ROOT_TWO 1.4142135623730950488
@@ -21,24 +21,6 @@ static double gamma_half_step(double a) {
   return sqrt(a) * des_exp(r * (-1.0 / 8 + r * r * (1.0 / 192 - r * r / 640)));
 }
 
-/* The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method. */
-static double beta_fraction(double a, double b, double x) {
-  const double tiny = 1e-300;
-  double value = 1, above = 1, below = 0;
-  for (int step = 1; step < 10000; step++) {
-    double m = floor(step / 2.0);
-    double numerator = step % 2 ? -(a + m) * (a + b + m) : m * (b - m);
-    double term = numerator * x / ((a + step - 1) * (a + step));
-    below = 1 + term * below;
-    above = 1 + term / above;
-    below = 1 / (below == 0 ? tiny : below);
-    if (above == 0) above = tiny;
-    value *= above * below;
-    if (step % 2 && fabs(above * below - 1) <= DBL_EPSILON) break;
-  }
-  return 1 / value;
-}
-
 double des_t_tail(double t, double degrees) {
   if (isnan(t) || !(degrees >= 1)) return NAN;
   if (t < 0) return 1 - des_t_tail(-t, degrees);
@@ -49,8 +31,8 @@ double des_t_tail(double t, double degrees) {
   double a = degrees / 2, ratio = t * t / degrees;
   double x = 1 / (1 + ratio), rest = ratio / (1 + ratio);
   double front = des_exp(-a * des_log1p(ratio)) * sqrt(rest) * gamma_half_step(a) / ROOT_PI;
-  if (rest > 1.5 / (a + 2.5)) return front * beta_fraction(a, 0.5, x) / degrees;
-  return 0.5 - front * beta_fraction(0.5, a, rest);
+  if (rest > 1.5 / (a + 2.5)) return front * des_beta_fraction(a, 0.5, x) / degrees;
+  return 0.5 - front * des_beta_fraction(0.5, a, rest);
 }
 
 static double density(double t, double degrees) {

@@ -177,7 +177,7 @@ def processor() -> str:
 def main() -> None:
     usual = {name[len("bench_"):]: bench for name, bench in globals().items() if name.startswith("bench_")}
     longer = {name: [sys.executable, HERE / f"{name}.py"] for name in ("data", "store", "mpi")}
-    longer |= {name: ["lua5.4", HERE / f"{name}.lua"] for name in ("coverage", "decisions")}
+    longer |= {name: ["lua5.4", HERE / f"{name}.lua"] for name in ("coverage", "input_coverage", "decisions")}
     names = sys.argv[2:] or list(usual)
     if set(names) - {*usual, *longer}:
         sys.exit(f"the benchmarks are {', '.join(usual)}; and, only when named, {', '.join(longer)}")

@@ -34,6 +34,13 @@ describe("desrun-mpi", function()
     assert.same(ends(desrun("-j", 1, table.unpack(options)), 0), mpi(3, table.unpack(options)))
   end)
 
+  it("gives the same input uncertainty", function()
+    local model = models.write('sim:tally("x"):add(sim:stream("a"):empirical { values = { 1, 2, 4, 9 } }())')
+    local alone = ends(desrun("-j", 1, model, "--input-uncertainty"), 0)
+    support.contains(alone.out, "a (4 values)")
+    assert.same(alone, mpi(3, model, "--input-uncertainty"))
+  end)
+
   it("gives the same plots and records", function()
     local options = { queue, "-p", "arrival_rate=0.3,0.6", "-w", "auto", "--plot", "system", "--observations", "-",
       "-o", "/dev/null" }

@@ -239,7 +239,7 @@ describe("des.fit", function()
       local a, b = pick(), pick()
       for _, fit in ipairs(math.abs(a - b) > 1e-10 and des.fit { a, a, b, b, pick(), a } or {}) do
         assert(fit.ks >= 0 and fit.ks <= 1 + 1e-9, tostring(fit))
-        assert.is_number(fit:distribution(stream)())
+        assert.is_number(stream[fit.family](stream, fit.parameters)())
       end
     end
   end)

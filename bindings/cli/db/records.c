@@ -8,8 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const job_kinds[] = {
-    [DES_JOB_PROBE] = "probe", [DES_JOB_PILOT] = "pilot", [DES_JOB_REPLICATION] = "replication"};
+static const char *const job_kinds[] = {[DES_JOB_PROBE] = "probe",
+                                        [DES_JOB_PILOT] = "pilot",
+                                        [DES_JOB_REPLICATION] = "replication",
+                                        [DES_JOB_RESAMPLED] = "resampled"};
 static const char *const value_types[] = {
     [DES_TYPE_NIL] = "nil",       [DES_TYPE_NUMBER] = "number",   [DES_TYPE_INTEGER] = "integer",
     [DES_TYPE_STRING] = "string", [DES_TYPE_BOOLEAN] = "boolean", [DES_TYPE_OTHER] = "list"};

@@ -114,7 +114,8 @@ static des_plan read_plan(replay *stored, const des_plan *given) {
   bool keeps_rule = !stored->without_rule && !DES_PLAN_GIVES(given, confidence);
   plan.is_recalled = stored->explores;
   EACH_STORED_FIELD(field) {
-    bool is_of_rule = field->role == DES_FIELD_CHOOSES_RUNS && field->offset != offsetof(des_plan, replication);
+    bool is_of_rule = field->role == DES_FIELD_CHOOSES_RUNS && field->offset != offsetof(des_plan, replication) &&
+                      field->offset != offsetof(des_plan, input_uncertainty);
     if (!des_plan_gives(given, field->offset) && (keeps_rule || !is_of_rule))
       des_plan_restore(&plan, field, field_read(&stored->database, stored->study, field));
   }

@@ -49,6 +49,7 @@ static const char *const steps[] = {
     "ALTER TABLE studies ADD COLUMN drain INTEGER NOT NULL DEFAULT 0;\n"
     "ALTER TABLE studies ADD COLUMN unpooled INTEGER;\n"
     "ALTER TABLE studies ADD COLUMN legacy INTEGER;\n"
+    "ALTER TABLE studies ADD COLUMN input_uncertainty INTEGER;\n"
     "ALTER TABLE studies ADD COLUMN minimize TEXT;\n"
     "ALTER TABLE studies ADD COLUMN maximize TEXT;\n"
     "ALTER TABLE studies ADD COLUMN subject_to TEXT;\n"
@@ -67,7 +68,7 @@ static const char *const steps[] = {
     "DROP VIEW results;\n"
     "CREATE VIEW results AS\n"
     "  SELECT study, scenario, label, replication, batch, result, value, weight\n"
-    "  FROM scenarios JOIN jobs ON scenario = scenarios.id JOIN measures ON job = jobs.id;\n"
+    "  FROM scenarios JOIN jobs ON scenario = scenarios.id JOIN measures ON job = jobs.id WHERE kind = 'replication';\n"
     /* Release 0.1.0 stored a model's own `warmup = "auto"` as 0. Only its pilot runs give it away. */
     "UPDATE studies SET warmup = NULL WHERE warmup = 0 AND command NOT GLOB '* -w*' AND command NOT GLOB '* "
     "--warmup*'\n"

@@ -33,6 +33,13 @@ static const option_row own_rows[] = {
   {"visits", 0, RUNS, "FILE", read_text, AT(logs[LOG_VISITS]), .help = "CSV: each job's stay at each station"},
   {"observations", 0, RUNS, "FILE", read_text, AT(logs[LOG_OBSERVATIONS]), .help = "CSV: each value added to a tally"},
 
+  {.help = "Fitting, with no model"},
+  {"fit", 0, RUNS, "FILE", read_text, AT(fit.file), .help = "rank distributions for the values in FILE"},
+  {"column", 0, RUNS, "NAME", read_text, AT(fit.column), .help = "the column to fit, if there are several"},
+  {"by", 0, RUNS, "NAME", read_text, AT(fit.by), .help = "fit apart for each value of this column"},
+  {"censored", 0, RUNS, "NAME[=VALUE]", read_text, AT(fit.censored), .help = "the rows whose value is only a lower bound"},
+  {"read", 0, RUNS, "OPTIONS", read_text, AT(fit.read), .help = "those of des.data.read, as 'unit = \"hours\"'"},
+
   {.help = "Long experiments"},
   {"db", 0, LISTS, "FILE", read_text, AT(database), .help = "keep replications in FILE, and reuse those there"},
   {"studies", 0, LISTS, NULL, read_flag, AT(studies), .help = "list the studies in the --db file"},

@@ -67,6 +67,26 @@ static bool suits_debugging(const option_row *row) {
   return row->scope == ANY || list_has(&(const text_list){(char **)names, COUNT_OF(names)}, row->name);
 }
 
+static void note_for_fitting(options *chosen, const option_row *row) {
+  static const char *const shared[] = {"format", "output", "report", "timeout"};
+  bool is_own = row->field >= offsetof(options, fit) && row->field < offsetof(options, fit) + sizeof(fit_options);
+  if (list_has(&(const text_list){(char **)shared, COUNT_OF(shared)}, row->name)) return;
+  const char **first = is_own ? &chosen->fitting_option : &chosen->unfitting_option;
+  if (!*first) *first = row->name;
+}
+
+static bool consistent_for_fitting(const options *chosen) {
+  if (!chosen->fit.file)
+    console_say("--%s needs --fit FILE", chosen->fitting_option);
+  else if (chosen->model)
+    console_say("--fit runs nothing, so it takes no model (%s); a column is given as --column NAME", chosen->model);
+  else if (chosen->unfitting_option)
+    console_say("--fit takes no --%s", chosen->unfitting_option);
+  else
+    return true;
+  return false;
+}
+
 static bool take_option(options *chosen, int code, const char *word, const char **unsuited) {
   bool refused = code == '?' || code == ':';
   const option_row *row = row_for(refused ? optopt : code);
@@ -85,6 +105,7 @@ static bool take_option(options *chosen, int code, const char *word, const char 
   for (scope use = row->scope + 1; use <= ANY; use++)
     if (!unsuited[use]) unsuited[use] = row->name;
   if (!suits_debugging(row) && !chosen->undebuggable_option) chosen->undebuggable_option = row->name;
+  note_for_fitting(chosen, row);
   return !expected;
 }
 
@@ -92,6 +113,7 @@ static bool consistent(const options *chosen, const char *const *unsuited) {
   const char *useless = unsuited[chosen->studies ? LISTS : RESULTS];
   const char *reading = chosen->studies ? "--studies" : chosen->study ? "--study" : NULL;
   if (chosen->help || chosen->version) return true;
+  if (chosen->fitting_option) return consistent_for_fitting(chosen);
   if (!reading && !chosen->model && chosen->database)
     console_say("--db needs a model to run, --studies or --study N");
   else if (!reading && !chosen->model)

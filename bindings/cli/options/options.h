@@ -12,6 +12,10 @@ typedef enum output_format { FORMAT_UNCHOSEN, FORMAT_TABLE, FORMAT_JSON, FORMAT_
 
 typedef enum log_kind { LOG_SERIES, LOG_VISITS, LOG_OBSERVATIONS, LOG_KINDS } log_kind;
 
+typedef struct fit_options {
+  const char *file, *column, *by, *censored, *read;
+} fit_options;
+
 /* Zero means not given. Texts point into the arguments. */
 typedef struct options {
   char **arguments; /* all of them, from the program's name to a NULL */
@@ -29,6 +33,9 @@ typedef struct options {
 
   const char *report, *logs[LOG_KINDS];
   text_list plots;
+
+  fit_options fit;
+  const char *fitting_option, *unfitting_option; /* the first given that only --fit takes, and that it does not */
 
   const char *database;
   bool studies;

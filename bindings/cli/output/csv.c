@@ -8,7 +8,7 @@
 
 #define COLUMNS                                                                                                        \
   "result,mean,half_width,n,theory,disagrees,warmup,partial,difference,difference_half_width,pairs,replication,batch," \
-  "value,mean_of_replications"
+  "value,mean_of_replications,input_half_width,main_input,main_input_share,difference_input_half_width"
 
 static void put_header(FILE *out, const results *found) {
   const des_plan *plan = found->plan;
@@ -17,12 +17,21 @@ static void put_header(FILE *out, const results *found) {
   if (plan->keep_values)
     fprintf(out, "%s,result,value,partial\n", results_unit(found));
   else
-    fprintf(out, "result,mean,half_width,n,theory,disagrees,warmup,partial%s%s\n",
-            plan->compare ? ",difference,difference_half_width,pairs" : "",
-            plan->legacy ? "" : ",mean_of_replications");
+    fprintf(out, "result,mean,half_width,n,theory,disagrees,warmup,partial%s%s%s%s\n",
+            plan->compare ? ",difference,difference_half_width,pairs" : "", plan->legacy ? "" : ",mean_of_replications",
+            plan->input_uncertainty ? ",input_half_width,main_input,main_input_share" : "",
+            plan->input_uncertainty && plan->compare ? ",difference_input_half_width" : "");
 }
 
 static void add_truth(FILE *out, bool value) { fputs(value ? ",true" : ",false", out); }
+
+static void add_input_error(FILE *out, const des_estimate *estimate, bool compare) {
+  add_csv_number(out, estimate->input_half_width);
+  fputc(',', out);
+  if (estimate->main_input) put_csv_text(out, estimate->main_input);
+  add_csv_number(out, estimate->main_input_share);
+  if (compare) add_csv_number(out, estimate->difference_input_half_width);
+}
 
 static void put_estimates(FILE *out, const results *found, size_t scenario, const char *lead) {
   const shown_result *shown;
@@ -46,6 +55,7 @@ static void put_estimates(FILE *out, const results *found, size_t scenario, cons
       add_csv_number(out, isnan(estimate->difference) ? NAN : (double)estimate->pairs);
     }
     if (!found->plan->legacy) add_csv_number(out, estimate->mean_of_replications);
+    if (found->plan->input_uncertainty) add_input_error(out, estimate, found->plan->compare);
     fputc('\n', out);
   }
 }

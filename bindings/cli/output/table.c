@@ -267,6 +267,7 @@ static void put_all_results(view *v) {
   for (size_t s = 0; has_period_tables && s < v->scenarios; s++) put_periods(v, v->first + s);
   put_footnotes(v);
   if (found->plan->compare && v->scenarios > 1) put_differences(v);
+  put_input_uncertainty(v);
   if (found->plan->keep_values) put_values(v);
   if (v->scenarios > 1 || found->plan->keep_values) put_left_out(v);
 }

@@ -45,4 +45,7 @@ void put_periods(view *v, size_t scenario);
 /* answer_table.c */
 void put_answer(view *v);
 
+/* uncertainty.c: the wider intervals of --input-uncertainty, if there are any. */
+void put_input_uncertainty(const view *v);
+
 #endif

@@ -265,17 +265,21 @@ static const char *embedded(const char *name, size_t length) {
 }
 
 /* In the template, {{NAME}} stands for the file of that name, and {{data}} for the data. */
-void write_page(const records *shown, const results *found, const des_model *model, FILE *out) {
-  json_t *data = data_of(shown, found, model);
-  const char *rest = embedded("page.html", strlen("page.html"));
+void fill_template(const char *name, const json_t *data, FILE *out) {
+  const char *rest = embedded(name, strlen(name));
   for (const char *mark; (mark = strstr(rest, "{{")); rest = strstr(mark, "}}") + 2) {
     fwrite(rest, 1, (size_t)(mark - rest), out);
     const char *file = embedded(mark + 2, strcspn(mark + 2, "}"));
     if (file)
       fputs(file, out);
     else
-      json_dump_callback(data, put_within_script, out, JSON_COMPACT | JSON_REAL_PRECISION(DIGITS));
+      json_dump_callback(data, put_within_script, out, JSON_COMPACT | JSON_SORT_KEYS | JSON_REAL_PRECISION(DIGITS));
   }
   fputs(rest, out);
+}
+
+void write_page(const records *shown, const results *found, const des_model *model, FILE *out) {
+  json_t *data = data_of(shown, found, model);
+  fill_template("page.html", data, out);
   json_decref(data);
 }

@@ -4,7 +4,12 @@
 
 #include "cli/report/record.h"
 
+#include <jansson.h>
+
 /* `shown` is NULL if nothing was recorded, and `model` if the study is a stored one. */
 void write_page(const records *shown, const results *found, const des_model *model, FILE *out);
+
+/* Writes the embedded page of that name, with its scripts and this data put in. */
+void fill_template(const char *name, const json_t *data, FILE *out);
 
 #endif

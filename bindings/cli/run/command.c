@@ -3,6 +3,7 @@
 #include "cli/db/store.h"
 #include "cli/db/studies.h"
 #include "cli/debug/session.h"
+#include "cli/fit/fit.h"
 #include "cli/options/help.h"
 #include "cli/output/results.h"
 #include "cli/run/deadline.h"
@@ -110,7 +111,11 @@ static exit_status end_script(const command *run) {
 static exit_status run_model(command *run) {
   const options *chosen = &run->options;
   des_status status = des_model_load_file(run->model, chosen->model);
-  if (status != DES_OK) return refuse(status, des_model_message(run->model));
+  if (status != DES_OK) {
+    exit_status refused = refuse(status, des_model_message(run->model));
+    if (status == DES_ERROR_MODEL) fit_point_from(chosen->model);
+    return refused;
+  }
   if (des_model_is_script(run->model)) return end_script(run);
   reserve_standard_output();
   if (chosen->help) return help_write_model(run->model, &run->standard_output);
@@ -143,7 +148,11 @@ static exit_status print_study(command *run) {
 
 static void work(void *context) {
   command *run = context;
-  exit_status status = run->options.model ? run_model(run) : print_study(run);
+  const options *chosen = &run->options;
+  exit_status status = chosen->model ? run_model(run)
+                       : chosen->fit.file
+                           ? fit_run(chosen, chosen->output ? &run->file : &run->standard_output, &run->page)
+                           : print_study(run);
   if (status != STATUS_DONE) run->status = status;
 }
 
@@ -172,6 +181,7 @@ static bool would_overwrite(const output *out, const char *option, const char *p
 static bool spares_inputs(const output *out, const char *option, const options *chosen) {
   return !would_overwrite(out, option, chosen->model, "the model") &&
          !would_overwrite(out, option, chosen->scenarios, "the scenarios") &&
+         !would_overwrite(out, option, chosen->fit.file, "the data") &&
          !would_overwrite(out, option, chosen->database, "the database");
 }
 

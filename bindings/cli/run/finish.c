@@ -71,7 +71,9 @@ static exit_status explain_failure(command *run) {
   const des_outcome *outcome;
   bool in_job = des_experiment_failure(run->experiment, &job, &outcome);
   bool timed_out = status == DES_ERROR_LIMIT && is_past_timeout(&run->options);
-  if (in_job && !timed_out && run->options.model) {
+  if (in_job && !timed_out && job.kind == DES_JOB_RESAMPLED) {
+    console_say("%s\n  in a run on resampled data, for --input-uncertainty", des_experiment_message(run->experiment));
+  } else if (in_job && !timed_out && run->options.model) {
     char *again = repeat_job(&run->options, scenarios_of(run), &job);
     console_say("%s\n  repeat with: %s", des_experiment_message(run->experiment), again);
     free(again);

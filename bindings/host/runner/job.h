@@ -33,5 +33,7 @@ des_status des_instance_allows(des_instance *instance, const des_job_order *orde
 des_status des_job_probe(des_job_run *run);
 /* replication.c: a replication or a pilot run. */
 des_status des_job_simulate(des_job_run *run);
+/* resampled.c: a replication on resampled data. */
+des_status des_job_simulate_resampled(des_job_run *run);
 
 #endif

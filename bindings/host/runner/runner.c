@@ -105,7 +105,7 @@ des_status des_job_renew_instance(des_job_run *run) {
   des_instance_share_cancel(run->instance, &run->watch->cancelled);
   des_instance_on_poll(run->instance, publish_time, run);
   if (kind != DES_JOB_REPLICATION) des_instance_silence(run->instance);
-  if (kind != DES_JOB_PILOT) des_instance_on_warning(run->instance, note_warning, run);
+  if (kind == DES_JOB_PROBE || kind == DES_JOB_REPLICATION) des_instance_on_warning(run->instance, note_warning, run);
   return DES_OK;
 }
 
@@ -152,7 +152,11 @@ des_status des_run_order(const des_model *model, const des_job_order *order, des
   des_writer empty = {.allocator = allocator};
   des_job_run run = {model, order, watch, allocator, .rows = empty, .facts.bytes = empty, .notes = empty};
   des_status status = des_job_renew_instance(&run);
-  if (status == DES_OK) status = order->job.kind == DES_JOB_PROBE ? des_job_probe(&run) : des_job_simulate(&run);
+  des_job_kind kind = order->job.kind;
+  if (status == DES_OK)
+    status = kind == DES_JOB_PROBE       ? des_job_probe(&run)
+             : kind == DES_JOB_RESAMPLED ? des_job_simulate_resampled(&run)
+                                         : des_job_simulate(&run);
   bool has_failed_alone = is_tolerated(&run, status);
   if (has_failed_alone) keep_only_failure(&run);
   status = make_outcome(&run, has_failed_alone ? DES_OK : status, outcome);

@@ -14,6 +14,19 @@ typedef struct des_lua_parser {
   const void *options;
 } des_lua_parser;
 
+/* A set of data, and the moments of the distribution that was made of its resample. */
+typedef struct des_lua_input {
+  const char *stream;
+  uint64_t key;
+  double size, mean, sd;
+} des_lua_input;
+
+typedef struct des_lua_resampler {
+  uint64_t number;
+  void (*note)(void *context, const des_lua_input *input);
+  void *context;
+} des_lua_resampler;
+
 typedef struct des_lua_environment {
   void *context;
   /* Finds the file (in the working folder, then beside the model; within the sandbox) and parses it once for all
@@ -28,6 +41,8 @@ typedef struct des_lua_environment {
   void (*see_failure)(lua_State *L, lua_State *thread);
   /* The model's unit of time, from when its file has run: until then, a loading state cannot know it. */
   const struct des_unit *unit;
+  /* Set in a run on resampled data. */
+  const des_lua_resampler *resampler;
   /* The engine's memory. Left empty, it is the state's own allocator. */
   des_allocator allocator;
 } des_lua_environment;

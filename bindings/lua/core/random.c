@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "lua/core/check.h"
 #include "lua/core/distribution.h"
+#include "lua/fit/fit.h"
 
 bool des_lua_distribution_is_numeric(const des_lua_object *distribution) {
   draw_form form = ((const lua_distribution *)distribution)->form;
@@ -174,6 +175,8 @@ static int new_distribution(lua_State *L, const char *call) {
                             : family->draws == DES_DRAWS_BOOLEANS ? AS_BOOLEAN
                                                                   : AS_FLOAT};
   read_arguments(L, family, &read);
+  if (strcmp(call, "empirical") == 0)
+    des_lua_resample_values(L, stream, read.parameters, read.kept_values, read.form != AS_KEPT_VALUE);
   size_t size = offsetof(lua_distribution, distribution) + des_distribution_size(read.parameters, read.count);
   lua_distribution *made = (lua_distribution *)des_lua_new_object(L, &des_lua_distribution_class, size, 1);
   if (read.kept_values) {
@@ -196,8 +199,11 @@ static int new_distribution(lua_State *L, const char *call) {
 #define FAMILY_FUNCTION(name)                                                                                          \
   static int stream_##name(lua_State *L) { return new_distribution(L, #name); }
 #define FAMILY_METHOD(name) {#name, stream_##name},
+#define COMPOUND_FUNCTION(name)                                                                                        \
+  static int stream_##name(lua_State *L) { return des_lua_new_compound(L, #name); }
 
 EACH_FAMILY(FAMILY_FUNCTION)
+DES_LUA_EACH_COMPOUND(COMPOUND_FUNCTION)
 
 static int stream_random(lua_State *L) {
   des_lua_object *self = des_lua_self(L, &des_lua_stream_class, "random");
@@ -213,8 +219,9 @@ static int stream_equals(lua_State *L) {
   return 1;
 }
 
-static const luaL_Reg stream_methods[] = {
-    {"random", stream_random}, {"mixture", des_lua_stream_mixture}, EACH_FAMILY(FAMILY_METHOD){NULL, NULL}};
+static const luaL_Reg stream_methods[] = {{"random", stream_random},
+                                          {"mixture", des_lua_stream_mixture},
+                                          EACH_FAMILY(FAMILY_METHOD) DES_LUA_EACH_COMPOUND(FAMILY_METHOD){NULL, NULL}};
 static const luaL_Reg stream_metamethods[] = {{"__eq", stream_equals}, {NULL, NULL}};
 
 const des_lua_class des_lua_stream_class = {"stream", stream_methods, stream_metamethods, 0};

@@ -2,7 +2,7 @@
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const varying = data.params.flatMap((param, index) => (param.varies ? [index] : []));
+const varying = (data.params ?? []).flatMap((param, index) => (param.varies ? [index] : []));
 
 // element("p.note", "text", child, [more]); false and null are left out.
 function element(selector, ...children) {
@@ -43,7 +43,7 @@ function brief(value, digits = 4) {
 const exact = (value) => brief(value, 12);
 const counted = (count, noun) => `${exact(count)} ${noun}${count === 1 ? "" : "s"}`;
 const sampleSize = (scenario) => (scenario.replications && scenario.batches) || scenario.replications;
-const unit = data.scenarios[0].batches ? "batch" : "replication";
+const unit = data.scenarios?.[0].batches ? "batch" : "replication";
 
 const assignment = (scenario, index) => `${data.params[index].name} = ${scenario.params[index].text}`;
 const labelOf = (scenario, indexes = varying) => (indexes === varying && scenario.name) ||

@@ -44,7 +44,7 @@ local function climb(sample, mode)
   local guess = range / math.sqrt(sample.size)
   local low, high, score = guess, guess, -math.huge
   -- Times that are all positive should not be given negative draws.
-  local most_low = sample.min > 0 and sample.min or math.huge
+  local most_low = sample.min >= 0 and sample.min or math.huge
   for _ = 1, 100 do
     low = math.min(best_gap(sample, 1, mode, range + high, low > 0 and low or guess), most_low)
     high = best_gap(sample, #sample.values, mode, range + low, high > 0 and high or guess)
@@ -56,7 +56,9 @@ local function climb(sample, mode)
 end
 
 ---@param sample des.fit.Sample
----@return des.fit.Estimate
+---@return number min
+---@return number mode
+---@return number max
 return function(sample)
   local distinct = #sample.values
   local starts = math.min(distinct, math.max(2000 // distinct, 3))
@@ -65,18 +67,5 @@ return function(sample)
     local parameters, score = climb(sample, 1 + start * (distinct - 1) // (starts - 1))
     if not best or score > most then best, most = parameters, score end
   end
-  local min, mode, max = best.min, best.mode, best.max
-  return {
-    parameters = best,
-    free = 3,
-    log_density = function(x)
-      local height = x < mode and (x - min) / (mode - min) or x > mode and (max - x) / (max - mode) or 1
-      return log(2 * height / (max - min))
-    end,
-    cdf = function(x)
-      if x <= min or x >= max then return x <= min and 0 or 1 end
-      if x <= mode then return (x - min) ^ 2 / ((max - min) * (mode - min)) end
-      return 1 - (max - x) ^ 2 / ((max - min) * (max - mode))
-    end,
-  }
+  return best.min, best.mode, best.max
 end

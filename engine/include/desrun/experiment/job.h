@@ -12,7 +12,8 @@ extern "C" {
 typedef enum des_job_kind {
   DES_JOB_PROBE, /* setup and theory, with no run: one per scenario, before all else */
   DES_JOB_PILOT, /* a run from which the warm-up is chosen */
-  DES_JOB_REPLICATION
+  DES_JOB_REPLICATION,
+  DES_JOB_RESAMPLED /* a run on resampled data, only for input uncertainty; it has rows, which are no results */
 } des_job_kind;
 
 /* An outcome depends on the model, the scenario's parameters, the fields from `kind` on, and nothing else. */
@@ -36,7 +37,7 @@ typedef struct des_outcome {
   des_status status;
   const char *cause, *when, *traceback; /* of a failure, as in des_error; empty, never NULL, if they do not apply */
   uint64_t events;
-  const des_row *rows; /* a replication's results, in order of creation; none for other kinds of job */
+  const des_row *rows; /* a replication's results, in order of creation; none for a probe or a pilot */
   size_t row_count;
   const void *remainder; /* warnings, theory and diagnostics, as portable bytes */
   size_t remainder_size;

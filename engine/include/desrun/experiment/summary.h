@@ -26,7 +26,18 @@ typedef struct des_estimate {
   double mean_of_replications;
   double observed; /* what the model says that the real system did */
   bool is_unseen;  /* it could have happened and never did, or never failed to; `half_width` is then a bound */
+  /* With "input-uncertainty": half-widths that also cover the error of finite data; the input that causes most of that
+   * error, or NULL if none stands out; and its share of the variance. */
+  double input_half_width, difference_input_half_width;
+  const char *main_input;
+  double main_input_share;
 } des_estimate;
+
+/* The data behind the fits and empirical distributions of one stream. */
+typedef struct des_resampled_input {
+  const char *name;
+  uint64_t size;
+} des_resampled_input;
 
 typedef struct des_scenario {
   uint64_t replications, events; /* of those that finished; pilot runs are not counted */
@@ -37,6 +48,9 @@ typedef struct des_scenario {
   /* With `keep_values`: the number of the replication, or batch, that each value came from. */
   size_t value_count;
   const uint64_t *value_numbers;
+  /* With "input-uncertainty": what was resampled. */
+  size_t input_count;
+  const des_resampled_input *inputs;
 } des_scenario;
 
 typedef struct des_warning {
