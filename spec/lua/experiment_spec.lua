@@ -89,7 +89,7 @@ describe("sweeps", function()
       ["x=2:1:1"] = "backward", ["x=2:1:-1"] = "backward", ["x=1:2:0"] = "step of zero", ["x=1:2"] = "from:to:step",
       ["x=1::1"] = "from:to:step", ["x=1:2:1:1"] = "from:to:step", ["x=0:0.1:1"] = "the order is", ["x="] = "empty",
       ["x=1,,2"] = "empty", ["x=fast"] = "must be a number", ["x=nan"] = "must be a number", ["on=1"] = "true or false",
-      ["x=0:1e9:1"] = "limit is 100000", ["x=0:1e30:1e-30"] = "digits", ["list=1"] = "table", ['label="a'] = "quote",
+      ["x=0:1e9:1"] = "limit is 100000", ["x=0:1e30:1e-30"] = "digits", ["list=1"] = "list", ['label="a'] = "quote",
     } do
       refused({ params = { text } }, '"' .. text:match "%w+" .. '"', cause)
     end

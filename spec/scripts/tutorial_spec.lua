@@ -18,6 +18,6 @@ describe("docs/tutorial.md", function()
       assert.equal(shown:match("desrun: warning.*") or "", run.err)
       commands = commands + 1
     end
-    assert.equal(4, commands)
+    assert.equal(5, commands)
   end)
 end)

@@ -59,7 +59,7 @@ static void put_ranking(FILE *out, const results *found) {
   } else {
     const des_input_effect *second = verdict->effect_count > 1 ? first + 1 : NULL;
     bool is_clear =
-        !second || first->total.mean - second->total.mean > hypot(first->total.half_width, second->total.half_width);
+        !second || first->total.mean - second->total.mean > first->total.half_width + second->total.half_width;
     fprintf(out, "%s %s most to %s, with a part in %.0f%% ± %.0f of its variance.", input,
             is_clear ? "matters" : "may matter", result, 100 * first->total.mean, ceil(100 * first->total.half_width));
   }
