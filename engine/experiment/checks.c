@@ -163,10 +163,10 @@ static des_status left_inside(const checker *d) {
   double count = leader->unfinished.count, each = count / (double)leader->sample.count;
   return des_warn_about(
       d->warnings, d->allocator, &names, "unserved",
-      "%s leave%s out those still waiting or inside when the run ended, who could move %s by more than %s. For %s "
-      "they are about %s a replication, or %s%% of arrivals. %s",
+      "%s leave%s out those still waiting or inside when the run ended, who could move %s by more than %s. %s "
+      "leaves out about %s in each replication, or %s%% of arrivals. %s",
       des_name_list_text(&names), names.count == 1 ? "s" : "", names.count == 1 ? "it" : "them",
-      names.count == 1 ? "its interval" : "their intervals", names.count == 1 ? "it" : "the first",
+      names.count == 1 ? "its interval" : "their intervals", names.count == 1 ? "It" : "The first",
       des_number_digits(each < 100 ? each : round(each), each < 100 ? 2 : 10).text,
       des_number_digits(fmin(99, 100 * count / (count + des_ratio_weight(leader->ratio))), 2).text,
       isfinite(plan->duration) && !plan->drain

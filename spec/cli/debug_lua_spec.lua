@@ -32,7 +32,7 @@ describe("Lua at the debugger's prompt", function()
       { "fresh = { 1, 'a\\n', k = { 2 } }", "(fresh is a new global)" }, { "_G.fresh", '{ 1, "a\\n", k = { 2 } }' },
       { "for i = 1, 2 do print(i) end", "1\n2" }, { "c" }, { "event.number, event.arguments[1]", "3\t3" },
     })
-    assert.equal("over\t113\n", run.err)
+    assert.matches('^over\t113\ndesrun: warning: [^\n]*no job can reach station "desk"[^\n]*\n$', run.err)
   end)
 
   it("reaches a waiting process's locals, at any depth", function()

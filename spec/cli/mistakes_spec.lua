@@ -57,15 +57,16 @@ end)
 describe("a period that ends with most arrivals waiting", function()
   local DAY = "duration = 480, terminating = true, params = { service = 10 }"
 
-  it("draws a warning, which a busy one does not", function()
+  it("draws a warning, which one that keeps up does not", function()
     for _, body in ipairs {
       "local a = sim:resource('a') sim:arrivals { every = 1, spawn = function() a:use(p.service) end }",
       "sim:arrivals { every = 1, to = sim:station('a', { service = p.service }) }",
       [[local a = sim:queue('a') sim:arrivals { every = 1, call = function() a:push(1) end }
         sim:arrivals { every = p.service, call = function() a:pop() end }]],
     } do
-      ends(desrun(models.write(body, DAY)), 0, "a.wait leaves out most arrivals", "covers about 48 ")
-      quiet(models.write(body, DAY), "-p", "service=1.5")
+      ends(desrun(models.write(body, DAY)), 0, "a.wait leaves out those still waiting", "about 432 ")
+      ends(desrun(models.write(body, DAY), "-p", "service=1.5"), 0, "33% of arrivals")
+      quiet(models.write(body, DAY), "-p", "service=0.5")
     end
   end)
 

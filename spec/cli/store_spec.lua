@@ -308,6 +308,7 @@ describe("stored studies", function()
 
   it("answer the queries in the manual", function()
     support.write(support.read("spec/cli/version1.db"), "results.db", folder)
+    kept("-r", 1) -- which upgrades the file
     local count = 0
     for query in support.read("docs/reference/database.md"):gmatch("```sql\n(.-)```") do
       assert.matches("0%.75", sql(db, query))

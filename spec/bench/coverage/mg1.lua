@@ -6,13 +6,14 @@ return des.model {
   setup = function(sim, p)
     local stream = sim:stream("service")
     local families = {
-      exponential = stream:exponential { mean = 1 },
-      pareto = stream:pareto { shape = 2.5, scale = 0.6 },
-      ["lognormal 1"] = stream:lognormal { mean = 1, sd = 1 },
-      ["lognormal 3"] = stream:lognormal { mean = 1, sd = 3 },
+      exponential = { "exponential", { mean = 1 } },
+      pareto = { "pareto", { shape = 2.5, scale = 0.6 } },
+      ["lognormal 1"] = { "lognormal", { mean = 1, sd = 1 } },
+      ["lognormal 3"] = { "lognormal", { mean = 1, sd = 3 } },
     }
+    local family, parameters = table.unpack(families[p.service])
     local server = sim:station("server", {
-      service = families[p.service],
+      service = stream[family](stream, parameters),
       queue_limit = p.room < math.huge and p.room or nil,
       quantiles = { 0.99 },
     })
