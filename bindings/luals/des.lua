@@ -152,7 +152,7 @@ function Simulation:when(predicate, response) end
 ---@field cycle? boolean Whether the rates repeat.
 ---@field call? des.Handler Called with the arrival's number.
 ---@field spawn? fun(number: integer) Started as a process.
----@field to? des.Station Where the jobs go.
+---@field to? des.Route|table<string, des.Route> Where the jobs go.
 ---@field class? string|string[]|des.Distribution Their class: a name, one for each arrival, or a `discrete` of names.
 ---@field with? des.With Numbers that they carry.
 ---@field limit? integer The most arrivals.
@@ -655,6 +655,7 @@ function Process:alive() end
 ---@field period? number|string The length of every shift.
 ---@field durations? (number|string)[] The length of each.
 ---@field cycle? boolean With false, the last count stays.
+---@field handover? boolean Each shift starts in full, while the one before finishes in overtime.
 
 ---@class (exact) des.ResourceOptions
 ---@field capacity? number|des.Shifts 1 by default; may be `math.huge`.
@@ -707,12 +708,42 @@ function Resource:busy() end
 ---@return integer
 function Resource:waiting() end
 
+---@alias des.Units des.Resource|{ [1]: des.Resource, [2]: integer }
+
+---@class (exact) des.AnyOf
+---@field any des.Units[] The first of these that is free.
+---@field speeds? number[] How fast work goes with each.
+
+---@alias des.Needs (des.Units|des.AnyOf)[]
+
+---@class (exact) des.JointOptions: des.WaitOptions
+
+---In a process: waits until all the needs can be met at once, and holds them.
+---@param needs des.Needs
+---@param options? des.JointOptions
+---@return des.Grant? grant
+---@return any reason "timeout" or an interrupt's cause
+function Simulation:acquire(needs, options) end
+
 ---Units held. It may be kept in a `<close>` variable.
 ---@class des.Grant
 local Grant = {}
 
 ---Gives the units back. Twice, or after preemption, it does nothing.
 function Grant:release() end
+
+---Lets the grant outlive its process and its scope, until it is released. Gives nil if it has gone back already.
+---@return des.Grant?
+function Grant:keep() end
+
+---How many units of the resource it holds.
+---@param resource des.Resource
+---@return integer
+function Grant:units(resource) end
+
+---The product of the `speeds` of what it holds.
+---@return number
+function Grant:speed() end
 
 ---@class (exact) des.ContainerOptions
 ---@field capacity? number No limit by default.
@@ -784,19 +815,46 @@ function Signal:fire(value) end
 
 ---@alias des.Rule des.Delay|fun(job: des.Job): des.Delay
 ---@alias des.Balk integer|des.Distribution|fun(job: des.Job): boolean
----@alias des.OnLeave fun(job: des.Job, how: "served"|"lost"|"balked"|"reneged")
+---@alias des.OnLeave fun(job: des.Job, how: "served"|"lost"|"balked"|"reneged"|"preempted")
+
+---@alias des.Escalation { after: number|string, priority: number }
+
+---The station works for `up`, stops for `down`, and so on.
+---@class (exact) des.Breakdowns
+---@field up des.Rule
+---@field down des.Rule
+---@field clock? "calendar"|"busy" With "busy", only time at work counts towards `up`.
+---@field each? boolean Servers fail one by one.
+---@field needs? des.Needs The crew that a repair waits for.
+
+---@class (exact) des.Batch
+---@field size integer The most jobs that a server takes for one service time.
+---@field min? integer It starts with so many; `size` by default.
+---@field wait? number|string Or when the first has waited so long.
+
+---@class (exact) des.Assembly
+---@field parts table<string, integer> How many of each class.
+---@field class? string Of the one job that leaves.
 
 ---A table in place of a rule is keyed by class, with `default` for the rest.
 ---@class (exact) des.StationOptions
 ---@field service des.Rule|table<string, des.Rule> The time that a job takes.
----@field servers? number|des.Shifts 1 by default; may be `math.huge`.
+---@field servers? number|des.Shifts 1 by default, or `math.huge` with `needs` or `takes`.
 ---@field queue_limit? integer Waiting places, servers not counted.
 ---@field discipline? "fifo"|"lifo"|"random"|"ps"
 ---@field priority? des.Rule|table<string, des.Rule> Lower goes first.
 ---@field preempt? "resume"|"restart"|false Whether a better job evicts one in service.
 ---@field patience? des.Rule|table<string, des.Rule> A job leaves if it is not in service by then.
 ---@field balk? des.Balk|table<string, des.Balk> A job does not join behind this many, or if the function says so.
----@field breakdowns? { up: des.Rule, down: des.Rule } The station works for `up`, stops for `down`, and so on.
+---@field escalate? des.Escalation|table<string, des.Escalation> A job that has waited long gets a better priority.
+---@field push_out? boolean Whether a better job that finds no room displaces the worst.
+---@field breakdowns? des.Breakdowns
+---@field needs? des.Needs|table<string, des.Needs> Resources that are held during service.
+---@field takes? des.Needs|table<string, des.Needs> Resources that the job keeps through later stations.
+---@field frees? des.Needs|table<string, des.Needs> Kept resources that go back when service ends.
+---@field batch? des.Batch
+---@field assemble? des.Assembly
+---@field changeover? des.Rule|table<string, table<string, des.Rule>> By the last class, then the next.
 ---@field quantiles? number[] Of wait and residence.
 ---@field within? (number|string)[] 20 reports `wait_within_20`, `service_level_20` and `residence_within_20`.
 ---@field occupancy? integer Reports the share of time with 0, 1, ... this many or more present.
@@ -824,11 +882,18 @@ local Station = {}
 ---A station, its probability, and perhaps the job's class from then on.
 ---@alias des.Branch { [1]: des.Station, [2]?: number, class?: string }
 ---@alias des.Router fun(job: des.Job): des.Station?, string?
----@alias des.Route des.Station|des.Branch[]|{ shortest: des.Station[] }|des.Router
+---@alias des.SimpleRoute des.Station|des.Branch[]|{ shortest: des.Station[] }|des.Router
+---A copy takes each route of `fork`. When all have ended, the job takes `join`, or leaves. A table may be any route.
+---@alias des.Fork { fork: (des.SimpleRoute|table)[], join?: des.SimpleRoute|table }
+---@alias des.Route des.SimpleRoute|des.Fork
 
----Says where served jobs go. The rest leave.
+---@class (exact) des.RouteOptions
+---@field on? "served"|"lost"|"balked"|"reneged"|"preempted" Which jobs take the route; by default those served.
+
+---Says where jobs go. The rest leave.
 ---@param route des.Route|table<string, des.Route>
-function Station:route(route) end
+---@param options? des.RouteOptions
+function Station:route(route, options) end
 
 ---@class (exact) des.VisitOptions
 ---@field class? string

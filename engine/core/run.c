@@ -1,6 +1,7 @@
 /* The run loop. It takes the earliest event, moves the clock to it and fires it. All that is rare hides behind two
  * tests per event: the count of events against `checkpoint` (limits, the poll, the trace) and the `attention` flags
- * (a stop, triggers, a fault). The simulation is consistent between events, and a run never starts inside another. */
+ * (a stop, triggers, a fault, jobs between stations). The simulation is consistent between events, and a run never
+ * starts inside another. */
 #include <float.h>
 #include <math.h>
 
@@ -22,6 +23,7 @@ static des_status begin(des_sim *sim, uint64_t horizon) {
   if (sim->running || sim->callbacks_open)
     return des_fail(sim, DES_ERROR_STATE,
                     "the simulation cannot be run from inside one of its own handlers; schedule an event instead");
+  if (sim->attention & DES_ATTEND_MOVES) sim->settle_moves(sim);
   DES_TRY(des_check_fault(sim));
   sim->running = true;
   sim->horizon = horizon;
@@ -41,6 +43,7 @@ DES_INLINE des_status fire_first(des_sim *sim) {
 }
 
 static des_status attend(des_sim *sim) {
+  if (sim->attention & DES_ATTEND_MOVES) sim->settle_moves(sim);
   DES_TRY(des_check_fault(sim));
   if (sim->attention & DES_ATTEND_TRIGGERS) DES_TRY(des_triggers_check(sim));
   return des_check_fault(sim);

@@ -12,7 +12,7 @@
 #include "core/periods.h"
 
 /* Reasons for the run loop to leave its fast path after an event. */
-enum { DES_ATTEND_STOP = 1, DES_ATTEND_TRIGGERS = 2, DES_ATTEND_FAULT = 4 };
+enum { DES_ATTEND_STOP = 1, DES_ATTEND_TRIGGERS = 2, DES_ATTEND_FAULT = 4, DES_ATTEND_MOVES = 8 };
 
 #define DES_MESSAGE_SIZE 512
 
@@ -63,8 +63,11 @@ struct des_sim {
   des_drain_state drain;
   des_timetable longest_timetable;
   des_pool requests;
+  uint64_t tickets;                  /* drawn by those who join lines that compete for a resource */
+  struct des_dispatcher *dispatcher; /* NULL until a resource is needed along with others, or by a station */
   const struct des_process_hooks *process_hooks;
   struct des_network *network;
+  void (*settle_moves)(des_sim *sim); /* for DES_ATTEND_MOVES: takes on the jobs that are between stations */
   struct des_capacity *first_varying, *last_varying; /* the capacities that have shifts or breakdowns */
   uint32_t needed_slot;                              /* where des_is_idle last found a needed event */
   des_observer *observer;                            /* set before any object is made, or never */

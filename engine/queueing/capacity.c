@@ -7,7 +7,7 @@
 #include "queueing/rota.h"
 
 void des_capacity_set_overtime(des_capacity *capacity, double now, double busy) {
-  double excess = busy > capacity->count ? busy - capacity->count : 0;
+  double excess = busy - capacity->count > capacity->relieved ? busy - capacity->count : capacity->relieved;
   if (excess == 0 && capacity->overtime.value == 0) return;
   des_gauge_set(&capacity->overtime, now, excess);
   des_gauge_set(&capacity->past_shift, now, excess > capacity->broken ? excess - capacity->broken : 0);
@@ -43,7 +43,8 @@ void des_capacity_free(des_capacity *capacity, const des_object *owner) {
 void des_report_share(des_report *report, const char *measure, des_traits flags, const des_capacity *capacity,
                       const des_gauge *gauge) {
   if (des_reported_area(report, &capacity->unlimited) > 0) {
-    des_report_average(report, measure, DES_MEASURE_TIME_SHARE | flags, 0, des_reported_time(report));
+    des_report_average(report, measure, DES_MEASURE_TIME_SHARE | DES_CANNOT_HAPPEN | flags, 0,
+                       des_reported_time(report));
     return;
   }
   double available =
@@ -79,10 +80,21 @@ des_status des_check_shifts(des_sim *sim, const des_shifts *shifts) {
   return DES_OK;
 }
 
+double des_most_of_shifts(const des_shifts *shifts) {
+  double most = 0;
+  for (size_t i = 0; i < shifts->count; i++) most = fmax(most, shifts->counts[i]);
+  return most;
+}
+
 uint32_t des_event_follow_first(des_sim *sim, double time, const des_event_type *type, void *context) {
   uint32_t slot = des_event_follow(sim, time, type, context);
   if (slot != DES_NO_SLOT) des_heap_move(&sim->heap, slot, des_time_key(time), -INFINITY, sim->heap.sequence++);
   return slot;
+}
+
+bool des_another_change_is_due(des_sim *sim) {
+  const des_heap_node *next = des_heap_first(&sim->heap);
+  return next->time == des_time_key(sim->now) && sim->heap.slots[next->slot].type->is_background;
 }
 
 static void start_shift(des_rota *rota);
@@ -128,12 +140,12 @@ des_status des_capacity_set_shifts(des_capacity *capacity, des_object *owner, co
   *rota = (des_rota){.owner = owner,
                      .calls = calls,
                      .start = des_time_sum(sim, 0, sim->now),
+                     .most = des_most_of_shifts(shifts),
                      .count = shifts->count,
                      .once = shifts->once};
   for (size_t i = 0; i < shifts->count; i++) {
     rota->shifts[i].count = shifts->counts[i];
     rota->shifts[i].end = des_time_sum(sim, i ? rota->shifts[i - 1].end : 0, shifts->durations[i]);
-    rota->most = fmax(rota->most, shifts->counts[i]);
     rota->least = i ? fmin(rota->least, shifts->counts[i]) : shifts->counts[i];
   }
   if (capacity->rota) des_event_drop(sim, &capacity->rota->event);

@@ -25,7 +25,9 @@ struct des_capacity {
   double count;
   /* The integral of max(count, busy) is kept as count plus overtime, so that the common case updates nothing. */
   des_gauge overtime, finite_count, unlimited;
-  double broken;         /* on shift, but not in `count` */
+  double broken;   /* on shift, but not in `count` */
+  double relieved; /* at work past a handover, and so not in `count` */
+  bool hands_over;
   des_gauge past_shift;  /* the overtime that breakdowns do not explain */
   struct des_rota *rota; /* NULL without shifts */
 
@@ -60,6 +62,7 @@ void des_report_overtime(des_report *report, const des_capacity *capacity, bool 
 void des_report_shifts(des_report *report, const char *measure, const des_capacity *capacity);
 
 des_status des_check_shifts(des_sim *sim, const des_shifts *shifts);
+double des_most_of_shifts(const des_shifts *shifts);
 
 /* Notes that shifts or breakdowns change it. Its owner must then last as long as the simulation. */
 void des_capacity_vary(des_capacity *capacity, des_object *owner, const des_capacity_owner *calls);
@@ -112,6 +115,11 @@ static inline bool des_fits_spells(double left, bool restarts, double spell) {
 
 /* Warns that `work`, which takes `duration`, does not fit in the owner's spells. */
 void des_warn_of_endless_work(const des_object *owner, const char *work, double duration, double spell);
+
+#define DES_WHY_NO_PREEMPTIVE_HANDOVER "one lets the old shift finish its work, and the other stops it"
+
+/* Whether another change of shift or of state is due at this instant. */
+bool des_another_change_is_due(des_sim *sim);
 
 /* For a change of shift or of state, which goes before all other events at its time. */
 uint32_t des_event_follow_first(des_sim *sim, double time, const des_event_type *type, void *context);

@@ -9,16 +9,18 @@
 
 #include "core/events.h"
 
-/* What it takes to undo a first start. */
+/* What it takes to undo a first start, with a mark. */
 typedef struct des_first_start {
   double time;
-  uint64_t resets;    /* of the statistics, by then */
   double gives_up_at; /* the end of its patience or its timeout; NaN until that is known */
 } des_first_start;
 
-DES_INLINE void des_note_first_start(const des_sim *sim, des_first_start *start) {
+/* Tells whether the statistics were reset within an instant. It is small so that it fits in a job's padding. */
+typedef uint16_t des_reset_mark;
+
+DES_INLINE des_reset_mark des_note_first_start(const des_sim *sim, des_first_start *start) {
   start->time = sim->now;
-  start->resets = sim->resets;
+  return (des_reset_mark)sim->resets;
 }
 
 static inline bool des_has_only_just_started(const des_sim *sim, const des_first_start *start) {
@@ -26,8 +28,8 @@ static inline bool des_has_only_just_started(const des_sim *sim, const des_first
 }
 
 /* Whether the wait that the start ended is still in the statistics. */
-static inline bool des_wait_is_counted(const des_sim *sim, const des_first_start *start) {
-  return start->resets == sim->resets;
+static inline bool des_wait_is_counted(const des_sim *sim, des_reset_mark mark) {
+  return mark == (des_reset_mark)sim->resets;
 }
 
 /* Drops the event that would have ended the work, and returns how long it will take when it starts again. */

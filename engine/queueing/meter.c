@@ -110,13 +110,17 @@ void des_meter_serve_slowly(des_meter *meter, double since, double now) {
 
 static void turn_away(const des_meter *meter, des_outcomes *outcomes, double since, double now,
                       des_station_job_end end) {
+  if (end == DES_EVICTED) {
+    outcomes->preempted++;
+    return;
+  }
+  outcomes->total_wait_in_vain += now - since;
   if (end != DES_RENEGED) {
     outcomes->lost++;
     outcomes->balked += end == DES_BALKED;
     return;
   }
   outcomes->reneged++;
-  outcomes->total_wait_in_vain += now - since;
   for (size_t i = 0; i < meter->within_count; i++) outcomes->within[i].reneged += is_within(meter, i, since, now);
 }
 

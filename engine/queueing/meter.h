@@ -17,7 +17,8 @@ typedef struct des_outcomes {
   uint64_t started, served;
   uint64_t delayed;               /* of those that started */
   uint64_t lost, balked, reneged; /* `lost` includes `balked` */
-  double total_wait_in_vain;      /* of those that reneged */
+  uint64_t preempted;             /* of those that started: sent elsewhere for a better job */
+  double total_wait_in_vain;      /* of those that reneged or were pushed out */
   uint64_t departures;            /* kept for periods only, where it goes by when the job left */
   des_sketch waits, residences;   /* kept only for quantiles */
   des_counts_within *within;      /* for each of the object's limits */

@@ -25,17 +25,28 @@ struct des_request {
   uint32_t event;      /* its timeout, its wake or the end of its use */
   uint32_t generation; /* rises when it ends, so that a kept pointer can be checked */
   uint8_t answer;
-  bool was_told, is_holding, has_held, is_of_process;
-  bool is_in_reported_cycle, is_spared;
+  bool was_told, is_holding, has_held, is_of_process, is_in_reported_cycle;
+  bool is_hold;     /* see des_hold_kind */
+  bool is_relieved; /* it holds past a handover, so its units are no longer the capacity's */
+  bool is_spared;
+  des_reset_mark resets;
   double amount;
+  uint64_t ticket;               /* see des_rank */
+  struct des_claimant *claimant; /* where a joint request waits */
   des_first_start first_start;
   union {
     struct {
       double duration, remaining;
     } use;
     struct {
-      des_request *next, *previous;
-    } grants; /* for the binding: what else its process holds */
+      des_request *next, *previous; /* for the binding: what else its process holds */
+      des_request *holds;           /* of a joint request */
+    } grants;
+    struct {
+      des_request *next;
+      struct des_gauge *usage;
+      double speed;
+    } hold;
     struct {
       struct des_entry *entry;
       des_filter filter;
@@ -76,8 +87,12 @@ DES_INLINE des_request *des_request_new(des_object *object, double priority, des
   request->event = DES_NO_SLOT;
   request->answer = DES_WAITING;
   request->was_told = request->is_holding = request->has_held = request->is_of_process = request->is_in_reported_cycle =
-      false;
+      request->is_hold = request->is_relieved = false;
   return request;
+}
+
+DES_INLINE void des_unpin(des_object *object) {
+  if (DES_UNLIKELY(--object->pins == 0 && object->is_released)) des_object_release(object);
 }
 
 /* For one that stands nowhere and has no event. */
@@ -87,7 +102,7 @@ DES_INLINE void des_request_free(des_request *request) {
   request->generation++;
   request->kind = NULL;
   des_pool_give(&object->sim->requests, request);
-  if (DES_UNLIKELY(--object->pins == 0 && object->is_released)) des_object_release(object);
+  des_unpin(object);
 }
 
 /* For one that is settled in the call that made it: the caller sees the answer, and no wake follows. */

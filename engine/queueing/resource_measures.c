@@ -1,5 +1,5 @@
 #include "core/extras.h"
-#include "queueing/resource.h"
+#include "queueing/claims.h"
 
 static void count_line(const des_resource *resource, const des_line *line) {
   bool is_written_off = line == &resource->waiting && des_is_written_off(&resource->capacity);
@@ -7,6 +7,25 @@ static void count_line(const des_resource *resource, const des_line *line) {
     des_standing standing = des_request_at(place)->has_held ? DES_HAS_STARTED : DES_IS_WAITING;
     des_meter_count_inside(&resource->meter, place->since, resource->object.sim->now,
                            is_written_off ? DES_IS_WRITTEN_OFF : standing);
+  }
+}
+
+static void count_claims(const des_resource *resource) {
+  for (const des_option *option = resource->named_by; option; option = option->next_naming) {
+    const des_claimant *claimant = option->watch.claimant;
+    if (claimant->has_token) continue;
+    des_standing standing = des_is_written_off(&resource->capacity) ? DES_IS_WRITTEN_OFF
+                            : claimant->has_started                 ? DES_HAS_STARTED
+                                                                    : DES_IS_WAITING;
+    for (const des_place *place = claimant->line.first; place; place = place->next)
+      des_meter_count_inside(&resource->meter, place->since, resource->object.sim->now, standing);
+  }
+}
+
+static void report_usages(const des_resource *resource, des_report *report) {
+  for (const des_usage *usage = resource->first_usage; usage; usage = usage->next) {
+    des_report_group(report, usage->user->name);
+    des_report_share(report, "utilization", 0, &resource->capacity, &usage->busy);
   }
 }
 
@@ -30,6 +49,7 @@ void des_resource_report(const des_object *object, des_report *report) {
     des_meter_begin_count(meter);
     count_line(resource, &resource->waiting);
     count_line(resource, &resource->holding);
+    count_claims(resource);
   }
   des_report_share(report, "utilization", 0, &resource->capacity, &resource->busy);
   des_report_wait(report, meter, &resource->quantiles);
@@ -43,6 +63,7 @@ void des_resource_report(const des_object *object, des_report *report) {
   des_report_series(report, "length", &resource->length, NULL);
   des_report_series(report, "busy", &resource->busy, NULL);
   des_report_shifts(report, "capacity", &resource->capacity);
+  report_usages(resource, report);
 }
 
 void des_resource_reset(des_object *object) {
@@ -52,6 +73,8 @@ void des_resource_reset(des_object *object) {
   des_gauge_reset(&resource->length, object->sim->now);
   des_gauge_reset(&resource->holders, object->sim->now);
   des_meter_reset(&resource->meter);
+  for (des_usage *usage = resource->first_usage; usage; usage = usage->next)
+    des_gauge_reset(&usage->busy, object->sim->now);
 }
 
 des_status des_resource_equip(des_object *object) {
@@ -59,7 +82,26 @@ des_status des_resource_equip(des_object *object) {
   DES_TRY(des_capacity_equip(&resource->capacity, object));
   DES_TRY(des_gauge_equip(&resource->busy, object));
   DES_TRY(des_gauge_equip_occupancy(&resource->length, &resource->holders, object));
+  for (des_usage *usage = resource->first_usage; usage; usage = usage->next)
+    DES_TRY(des_gauge_equip(&usage->busy, object));
   return des_meter_equip(&resource->meter, object, &resource->quantiles);
+}
+
+/* A station's needs are mostly declared one after another, so the latest is tried first. */
+des_status des_resource_usage(des_resource *resource, const des_object *user, des_gauge **busy) {
+  des_sim *sim = resource->object.sim;
+  des_usage *usage = resource->last_usage;
+  if (usage && usage->user != user)
+    for (usage = resource->first_usage; usage && usage->user != user;) usage = usage->next;
+  if (!usage) {
+    if (!(usage = des_allocate(&sim->allocator, 1, sizeof *usage))) return des_fail_memory(sim);
+    usage->user = user;
+    *(resource->last_usage ? &resource->last_usage->next : &resource->first_usage) = usage;
+    resource->last_usage = usage;
+    DES_TRY(des_gauge_equip(&usage->busy, &resource->object));
+  }
+  *busy = &usage->busy;
+  return DES_OK;
 }
 
 void des_resource_free_measures(des_resource *resource) {
@@ -68,6 +110,11 @@ void des_resource_free_measures(des_resource *resource) {
   des_gauge_free(&resource->length, object);
   des_gauge_free(&resource->holders, object);
   des_meter_free(&resource->meter);
+  for (des_usage *usage = resource->first_usage, *next; usage; usage = next) {
+    next = usage->next;
+    des_gauge_free(&usage->busy, object);
+    des_free(&object->sim->allocator, usage);
+  }
   des_quantiles_free(&object->sim->allocator, &resource->quantiles);
 }
 

@@ -10,7 +10,8 @@ typedef struct des_rota {
   double start, most, least;
   uint64_t cycles;
   size_t current, count;
-  uint32_t event; /* the next change; DES_NO_SLOT in the last shift of a schedule that runs once */
+  size_t foreseen; /* scratch for foresight.c */
+  uint32_t event;  /* the next change; DES_NO_SLOT in the last shift of a schedule that runs once */
   bool once;
   struct {
     double count, end; /* from the start of the cycle */

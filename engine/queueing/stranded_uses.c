@@ -5,7 +5,7 @@
  * spared when a larger one ahead of it is evicted. It is given the spells of its own amount, which may be too long.
  * So where amounts differ, the resource is also watched for undisturbed cycles that end just as they began. */
 #include "core/text.h"
-#include "queueing/resource.h"
+#include "queueing/claims.h"
 #include "queueing/rota.h"
 
 typedef struct requests_ahead {
@@ -113,11 +113,20 @@ static bool goes_in_circles(const des_resource *resource) {
   return true;
 }
 
+static bool claimant_can_progress(const des_resource *resource) {
+  for (const des_option *option = resource->named_by; option; option = option->next_naming) {
+    const des_claimant *claimant = option->watch.claimant;
+    if (claimant->line.first && claimant->kind->can_progress(claimant)) return true;
+  }
+  return false;
+}
+
 bool des_resource_can_progress(const des_object *object) {
   const des_resource *resource = (const des_resource *)object;
+  if (claimant_can_progress(resource)) return true;
+  double kept = resource->preemption ? resource->busy.value : des_held_for_good(resource, INFINITY);
   const des_request *first = des_request_at(resource->waiting.first);
-  bool first_will_fit =
-      first && resource->busy.value + first->amount <= des_capacity_most(&resource->capacity, resource->capacity.count);
+  bool first_will_fit = first && kept + first->amount <= des_resource_most(resource);
   if (!resource->preemption) return first_will_fit;
   return (first_will_fit || has_use_that_may_restart(resource)) && !goes_in_circles(resource) &&
          (holder_can_progress(resource) || waiter_can_progress(resource));

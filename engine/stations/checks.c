@@ -2,28 +2,33 @@
  * that look misspelt. For a deadlock, every station that cannot make room by itself starts as stuck, and is cleared if
  * one that blocks it is not. Each that is left is blocked by another that is left, so they hold a cycle. */
 #include "core/text.h"
+#include "stations/fork.h"
 #include "stations/slips.h"
-#include "stations/station.h"
+#include "stations/workshop.h"
 
 bool des_network_has_exit(const des_network *network) {
   bool any_class_is_used = false;
   for (uint32_t i = 1; i < network->class_count; i++) any_class_is_used |= network->classes[i]->is_used;
   for (const des_station *station = network->first_station; station; station = station->next)
     for (uint32_t i = any_class_is_used; i < network->class_count; i++) {
-      const des_route *route = station->treatments[i]->route;
-      if (des_has_rule(station->treatments[i], DES_SERVICE) && des_route_may_leave(route)) return true;
+      const des_treatment *treatment = station->treatments[i];
+      if (des_has_rule(treatment, DES_SERVICE) && des_route_may_leave(treatment->route, i)) return true;
     }
   return false;
+}
+
+static void note_patience(const des_station_job *job, void *may_leave) {
+  *(bool *)may_leave |= job->event != DES_NO_SLOT;
 }
 
 static bool can_make_room_alone(const des_station *station) {
   double servers = des_capacity_most(&station->capacity, station->servers);
   if (station->flow.blocked.value == 0 || station->flow.blocked.value < servers ||
-      des_station_would_unblock(station, servers))
+      des_station_would_unblock(station, servers) || station->capacity.hands_over)
     return true;
-  for (const des_place *place = station->waiting.first; place; place = place->next)
-    if (((const des_station_job *)place)->event != DES_NO_SLOT) return true;
-  return false;
+  bool may_leave = false;
+  des_station_each_waiting(station, note_patience, &may_leave);
+  return may_leave;
 }
 
 /* Clears those that a station blocks, those that they block, and so on. Each is cleared once. */
@@ -32,7 +37,7 @@ static void clear_upstream(des_station *cleared) {
     const des_place *place = cleared->blocked.first;
     for (cleared = cleared->next_to_clear; place; place = place->next) {
       des_station *upstream = ((const des_station_job *)place)->station;
-      if (!upstream->is_stuck) continue;
+      if (!upstream || !upstream->is_stuck) continue;
       upstream->is_stuck = false;
       upstream->next_to_clear = cleared;
       cleared = upstream;
@@ -46,8 +51,10 @@ static des_station *find_stuck(const des_network *network) {
     station->is_stuck = !can_make_room_alone(station);
   for (des_station *target = network->first_station; target; target = target->next) {
     if (!target->is_stuck) clear_upstream(target);
-    for (const des_place *place = target->blocked.first; place; place = place->next)
-      ((const des_station_job *)place)->station->blocked_by = target;
+    for (const des_place *place = target->blocked.first; place; place = place->next) {
+      des_station *upstream = ((const des_station_job *)place)->station;
+      if (upstream) upstream->blocked_by = target;
+    }
   }
   des_station *station = network->first_station;
   while (station && !station->is_stuck) station = station->next;
@@ -108,6 +115,8 @@ void des_network_check(des_sim *sim) {
   des_warn_of_stranded_work(sim);
   if (!sim->network) return;
   check_deadlock(sim->network);
+  des_check_forks(sim->network, false);
+  des_check_holdups(sim->network);
   check_classes(sim->network);
   des_check_preemption(sim->network);
   des_network_check_sequences(sim->network);

@@ -6,7 +6,7 @@
 
 #include "core/freeze.h"
 #include "core/text.h"
-#include "queueing/resource.h"
+#include "queueing/claims.h"
 #include "stations/slips.h"
 #include "stations/source.h"
 #include "stations/station.h"
@@ -19,8 +19,8 @@ static bool jobs_can_leave(const des_network *network) {
   for (const des_station *station = network->first_station; station; station = station->next)
     for (uint32_t i = 0; i < network->class_count; i++) {
       const des_treatment *treatment = station->treatments[i];
-      if (treatment->is_reached && (des_route_may_leave(treatment->route) ||
-                                    des_possible_mishaps(station, treatment) & (DES_MAY_BALK | DES_MAY_RENEGE)))
+      if (treatment->is_reached &&
+          (des_route_may_leave(treatment->route, i) || des_may_end_unserved(station, treatment)))
         return true;
     }
   return false;
@@ -36,7 +36,7 @@ static uint64_t count_visitors(const des_sim *sim) {
   uint64_t count = 0;
   for (const des_object *object = sim->first_object; object; object = object->next) {
     const des_resource *resource = object->kind == &des_resource_kind ? (const des_resource *)object : NULL;
-    if (resource) count += (uint64_t)resource->waiting.count + resource->holding.count;
+    if (resource) count += des_resource_count_requests(resource);
   }
   return count;
 }

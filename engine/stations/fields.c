@@ -181,11 +181,17 @@ typedef struct stop {
   struct stop *next;
 } stop;
 
-static stop *find_stop(stop *stops, stop *last, const des_station *station, uint32_t job_class) {
-  stop *found = &stops[(size_t)station->index * station->network->class_count + job_class];
-  if (found->station) return last;
-  *found = (stop){station, job_class, NULL};
-  return last->next = found;
+typedef struct search {
+  stop *stops, *last;
+} search;
+
+static void find_stop(des_target target, void *context) {
+  search *so_far = context;
+  if (!target.station || target.chance == 0) return;
+  stop *found = &so_far->stops[(size_t)target.station->index * target.station->network->class_count + target.job_class];
+  if (found->station) return;
+  *found = (stop){target.station, target.job_class, NULL};
+  so_far->last = so_far->last->next = found;
 }
 
 des_status des_check_fields(des_station *station, uint32_t job_class, uint64_t fields, bool looks_ahead) {
@@ -195,18 +201,13 @@ des_status des_check_fields(des_station *station, uint32_t job_class, uint64_t f
   des_sim *sim = station->object.sim;
   stop *stops = des_allocate(&sim->allocator, (size_t)network->station_count * network->class_count, sizeof *stops);
   if (!stops) return des_fail_memory(sim);
-  stop head = {0}, *last = find_stop(stops, &head, station, job_class);
+  stop head = {0};
+  search so_far = {stops, &head};
+  find_stop((des_target){station, job_class, 1, false}, &so_far);
   des_status status = DES_OK;
   for (const stop *at = head.next; at && status == DES_OK; at = at->next) {
     status = check_rules(at->station, at->job_class, fields);
-    const des_route *route = at->station->treatments[at->job_class]->route;
-    for (size_t i = 0; route && i < route->count; i++) {
-      const struct des_leg *leg = &route->legs[i];
-      bool by_chance = route->kind == DES_BY_CHANCE;
-      if (by_chance && leg->up_to == (i ? leg[-1].up_to : 0)) continue;
-      last = find_stop(stops, last, leg->station,
-                       by_chance && leg->job_class != DES_SAME_CLASS ? leg->job_class : at->job_class);
-    }
+    des_treatment_targets(at->station, at->station->treatments[at->job_class], find_stop, &so_far);
   }
   des_free(&sim->allocator, stops);
   return status;

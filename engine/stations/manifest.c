@@ -16,9 +16,8 @@ static des_status check_choice(des_sim *sim, const des_source_details *details) 
 }
 
 /* Without a limit or times, or with batches by chance, a list is found to be too short only when it runs out. */
-static des_status note_list(des_manifest *manifest, const des_source_options *options, const char *name,
+static des_status note_list(des_sim *sim, des_manifest *manifest, const des_source_options *options, const char *name,
                             size_t length) {
-  des_sim *sim = options->station->object.sim;
   if (manifest->list_name && length != manifest->list_length)
     return des_fail(sim, DES_ERROR_ARGUMENT,
                     "the lists for %.100s and %.100s must be equally long, but have %zu and %zu entries",
@@ -38,37 +37,43 @@ static des_status note_list(des_manifest *manifest, const des_source_options *op
                   length, arrivals);
 }
 
-static des_status take_classes(des_manifest *manifest, const des_source_options *options,
-                               const des_source_details *details) {
-  des_station *station = options->station;
-  if (details->classes && !details->class_choice) DES_TRY(note_list(manifest, options, "class", details->class_count));
-  manifest->class_choice = details->class_choice;
-  bool is_checked[DES_MOST_CLASSES + 1] = {0};
-  for (size_t i = 0; i < manifest->class_count; i++) {
-    uint32_t *index = &manifest->classes[i];
-    DES_TRY(des_station_expect(station, details->class_count ? details->classes[i] : options->job_class, index));
-    if (!is_checked[*index]) DES_TRY(des_check_fields(station, *index, manifest->cargo.fields, true));
-    is_checked[*index] = true;
-  }
+des_status des_class_of_arrivals(des_network *network, const des_source_options *options, const char *name,
+                                 uint32_t *index) {
+  if (options->station) return des_station_expect(options->station, name, index);
+  DES_TRY(des_network_class(network, name, index));
+  des_network_note_use(network, *index);
   return DES_OK;
 }
 
-static des_status fill(des_manifest *manifest, const des_source_options *options, const des_source_details *details) {
-  DES_TRY(des_cargo_init(&manifest->cargo, options->station->network, details->with, details->with_count));
+static des_status take_classes(des_network *network, des_manifest *manifest, const des_source_options *options,
+                               const des_source_details *details) {
+  if (details->classes && !details->class_choice)
+    DES_TRY(note_list(network->object.sim, manifest, options, "class", details->class_count));
+  manifest->class_choice = details->class_choice;
+  for (size_t i = 0; i < manifest->class_count; i++)
+    DES_TRY(des_class_of_arrivals(network, options, details->class_count ? details->classes[i] : options->job_class,
+                                  &manifest->classes[i]));
+  return DES_OK;
+}
+
+static des_status fill(des_network *network, des_manifest *manifest, const des_source_options *options,
+                       const des_source_details *details) {
+  DES_TRY(des_cargo_init(&manifest->cargo, network, details->with, details->with_count));
   double *room = (double *)(manifest + 1);
   for (size_t i = 0; i < manifest->cargo.count; i++) {
     des_with *with = &manifest->cargo.items[i].with;
     if (!with->values) continue;
-    DES_TRY(note_list(manifest, options, with->name, with->count));
+    DES_TRY(note_list(network->object.sim, manifest, options, with->name, with->count));
     with->values = memcpy(room, with->values, with->count * sizeof *room);
     room += with->count;
   }
   manifest->classes = (uint32_t *)room;
-  return take_classes(manifest, options, details);
+  return take_classes(network, manifest, options, details);
 }
 
-des_status des_manifest_new(const des_source_options *options, const des_source_details *details, des_manifest **made) {
-  des_sim *sim = options->station->object.sim;
+des_status des_manifest_new(des_network *network, const des_source_options *options, const des_source_details *details,
+                            des_manifest **made) {
+  des_sim *sim = network->object.sim;
   if (details->classes ? options->job_class != NULL : details->class_count > 0)
     return des_fail(sim, DES_ERROR_ARGUMENT, "give either one class or a list of classes");
   DES_TRY(check_choice(sim, details));
@@ -79,7 +84,7 @@ des_status des_manifest_new(const des_source_options *options, const des_source_
   des_manifest *manifest = des_allocate(&sim->allocator, 1, size);
   if (!manifest) return des_fail_memory(sim);
   manifest->class_count = class_count;
-  des_status status = fill(manifest, options, details);
+  des_status status = fill(network, manifest, options, details);
   if (status == DES_OK)
     *made = manifest;
   else
@@ -87,20 +92,19 @@ des_status des_manifest_new(const des_source_options *options, const des_source_
   return status;
 }
 
-void des_manifest_send(des_manifest *manifest, des_station *station) {
-  des_sim *sim = station->object.sim;
+des_station_job *des_manifest_make_job(des_manifest *manifest, des_network *network) {
+  des_sim *sim = network->object.sim;
   if (manifest->list_name && manifest->sent == manifest->list_length) {
     des_fault(sim, des_fail(sim, DES_ERROR_ARGUMENT,
                             "arrivals: the list for %.100s has %zu entries, but one more job arrives; give limit = %zu",
                             manifest->list_name, manifest->list_length, manifest->list_length));
-    return;
+    return NULL;
   }
   des_distribution *choice = manifest->class_choice;
   size_t position = choice ? choice->family->pick(choice) : manifest->class_count > 1 ? (size_t)manifest->sent : 0;
-  des_station_job *job = des_station_job_new(station->network, manifest->classes[position]);
-  if (!job) return;
-  des_job_load(job, &manifest->cargo, manifest->sent++);
-  des_station_receive(station, job);
+  des_station_job *job = des_station_job_new(network, manifest->classes[position]);
+  if (job) des_job_load(job, &manifest->cargo, manifest->sent++);
+  return job;
 }
 
 double des_manifest_share(const des_manifest *manifest, size_t position) {

@@ -15,11 +15,20 @@ typedef struct des_manifest {
   des_cargo cargo;
 } des_manifest;
 
-/* For a source with a station. Free it with des_free. */
-des_status des_manifest_new(const des_source_options *options, const des_source_details *details, des_manifest **made);
+static inline bool des_needs_manifest(const des_source_details *details) {
+  return details->classes || details->class_choice || details->with_count;
+}
 
-/* Sends the next job. */
-void des_manifest_send(des_manifest *manifest, des_station *station);
+/* Finds the index of a class that a source makes, and checks that its station, if it has one, serves it. */
+des_status des_class_of_arrivals(des_network *network, const des_source_options *options, const char *name,
+                                 uint32_t *index);
+
+/* Free it with des_free. */
+des_status des_manifest_new(des_network *network, const des_source_options *options, const des_source_details *details,
+                            des_manifest **made);
+
+/* The next job; NULL after a fault. */
+des_station_job *des_manifest_make_job(des_manifest *manifest, des_network *network);
 
 /* The chance of an entry of `classes`, and whether the jobs' classes are independent of one another. */
 double des_manifest_share(const des_manifest *manifest, size_t position);

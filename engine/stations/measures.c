@@ -1,10 +1,10 @@
 #include "core/extras.h"
-#include "stations/station.h"
+#include "stations/workshop.h"
 
 static bool any_class_has(const des_station *station, int rule) { return station->rules_given >> rule & 1; }
 
 static const des_gauge *busy_of(const des_station *station, const des_flow *flow) {
-  return station->discipline == DES_SHARING ? &flow->shared_effort : &flow->serving;
+  return station->discipline == DES_SHARING || des_serves_groups(station) ? &flow->shared_effort : &flow->serving;
 }
 
 static void report_outcomes(const des_station *station, const des_meter *meter, unsigned mishaps, des_report *report) {
@@ -13,23 +13,26 @@ static void report_outcomes(const des_station *station, const des_meter *meter, 
   if (any_class_has(station, DES_BALK) || des_report_outlines_all(report))
     des_report_incidents(report, "balked", outcomes->balked, mishaps & DES_MAY_BALK);
   des_report_incidents(report, "reneged", outcomes->reneged, mishaps & DES_MAY_RENEGE);
+  if (station->overflows_given >> DES_EVICTED & 1 || des_report_outlines_all(report))
+    des_report_incidents(report, "preempted", outcomes->preempted, station->preemption || station->workshop);
   des_report_arrivals(report, meter, mishaps);
   des_report_remaining(report, meter);
 }
 
 /* Which measures appear follows from the declaration alone, so every replication has the same ones. */
-static void report_flow(const des_station *station, const des_flow *flow, unsigned mishaps, des_report *report) {
+static void report_flow(const des_station *station, const des_flow *flow, unsigned mishaps, des_traits flags,
+                        des_report *report) {
   bool shares = station->discipline == DES_SHARING;
-  des_report_share(report, "utilization", 0, &station->capacity, busy_of(station, flow));
+  des_report_share(report, "utilization", flags, &station->capacity, busy_of(station, flow));
   if ((station->network->has_limits && any_class_has(station, DES_ROUTE_RULE)) || des_report_outlines_all(report))
     des_report_share(report, "blocked", mishaps & DES_MAY_BE_BLOCKED || flow->blocked.max > 0 ? 0 : DES_CANNOT_HAPPEN,
                      &station->capacity, &flow->blocked);
-  des_report_throughput(report, &flow->meter, 0);
+  des_report_throughput(report, &flow->meter, flags);
   des_report_wait(report, &flow->meter, &station->quantiles);
   des_report_residence(report, &flow->meter, &station->quantiles);
   double waited = des_reported_area(report, &flow->waiting), time = des_reported_time(report);
-  des_report_average(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG, waited, time);
-  des_report_average(report, "population", DES_MEASURE_TIME_AVERAGE | (shares ? DES_IS_BACKLOG : 0),
+  des_report_average(report, "length", DES_MEASURE_TIME_AVERAGE | DES_IS_BACKLOG | flags, waited, time);
+  des_report_average(report, "population", DES_MEASURE_TIME_AVERAGE | (shares ? DES_IS_BACKLOG : 0) | flags,
                      waited + des_reported_area(report, &flow->serving), time);
   if (des_report_wants_values(report)) report_outcomes(station, &flow->meter, mishaps, report);
   des_report_occupancy(report, &flow->waiting);
@@ -43,7 +46,7 @@ void des_station_report(const des_object *object, des_report *report) {
   unsigned mishaps = 0;
   for (uint32_t i = 0; i < station->network->class_count; i++)
     mishaps |= des_possible_mishaps(station, station->treatments[i]);
-  report_flow(station, &station->flow, mishaps, report);
+  report_flow(station, &station->flow, mishaps, 0, report);
   if (station->has_breakdowns || des_report_outlines_all(report))
     des_report_gauge(report, "down", DES_MEASURE_TIME_SHARE, &station->downtime);
   bool lets_jobs_finish = !station->preemption && station->discipline != DES_SHARING;
@@ -54,7 +57,11 @@ void des_station_report(const des_object *object, des_report *report) {
   for (uint32_t i = 1; i < station->network->class_count; i++) {
     if (!des_has_rule(station->treatments[i], DES_SERVICE)) continue;
     des_report_group(report, des_class_name(station->network, i));
-    report_flow(station, &station->treatments[i]->flow, des_possible_mishaps(station, station->treatments[i]), report);
+    const des_treatment *treatment = station->treatments[i];
+    bool stays_away = des_report_wants_values(report) && !treatment->is_reached && treatment->flow.serving.max == 0 &&
+                      treatment->flow.waiting.max == 0;
+    report_flow(station, &treatment->flow, des_possible_mishaps(station, treatment), stays_away ? DES_CANNOT_HAPPEN : 0,
+                report);
   }
 }
 
@@ -90,7 +97,7 @@ des_status des_station_equip_class(des_station *station, uint32_t job_class) {
   des_flow *flow = job_class ? &station->treatments[job_class]->flow : &station->flow;
   DES_TRY(des_gauge_equip_occupancy(&flow->waiting, &flow->serving, object));
   DES_TRY(des_gauge_equip(&flow->blocked, object));
-  if (station->discipline == DES_SHARING) DES_TRY(des_gauge_equip(&flow->shared_effort, object));
+  DES_TRY(des_gauge_equip(&flow->shared_effort, object));
   return des_meter_equip(&flow->meter, object, &station->quantiles);
 }
 

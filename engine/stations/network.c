@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "queueing/quantity.h"
 #include "stations/fields.h"
+#include "stations/fork.h"
 
 static void destroy(des_object *object) {
   des_network *network = (des_network *)object;
@@ -16,6 +17,7 @@ static void destroy(des_object *object) {
   des_free(allocator, network->classes);
   des_names_free(allocator, &network->class_names);
   des_pool_free(allocator, &network->jobs);
+  des_pool_free(allocator, &network->stints);
   des_quantiles_free(allocator, &network->quantiles);
   des_meter_free(&network->meter);
 }
@@ -71,6 +73,18 @@ des_status des_network_class(des_network *network, const char *name, uint32_t *i
   return DES_OK;
 }
 
+void des_network_note_use(des_network *network, uint32_t job_class) {
+  if (!job_class) return;
+  network->classes_were_checked &= network->classes[job_class]->is_used;
+  network->classes[job_class]->is_used = true;
+}
+
+void des_network_note_rule(des_network *network, uint32_t job_class) {
+  if (!job_class) return;
+  network->classes_were_checked &= network->classes[job_class]->has_rules;
+  network->classes[job_class]->has_rules = true;
+}
+
 des_status des_network_check_at_rest(const des_network *network) {
   des_sim *sim = network->object.sim;
   if (!sim->callbacks_open) return des_check_fault(sim);
@@ -99,6 +113,7 @@ static des_status fire_leave(des_sim *sim, void *context, des_event_data data) {
   des_station_job job = *(des_station_job *)context;
   if (job.numbers) des_job_set_numbers_aside(context);
   des_pool_give(&network->jobs, context);
+  if (job.end == DES_ABSORBED) return job.on_leave(sim, &job, DES_SERVED, job.context);
   if (network->on_leave) DES_TRY(network->on_leave(sim, &job, job.end, network->leave_context));
   return job.on_leave ? job.on_leave(sim, &job, job.end, job.context) : DES_OK;
 }
@@ -106,12 +121,16 @@ static des_status fire_leave(des_sim *sim, void *context, des_event_data data) {
 static void describe_leave(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
   (void)sim;
   (void)data;
-  des_append(name, size, "job leaves %s", des_object_label(&((des_station_job *)context)->station->object).text);
+  const des_station *station = ((des_station_job *)context)->station;
+  des_append(name, size, "job leaves %s", station ? des_object_label(&station->object).text : "the network");
 }
 
 void des_network_leave_later(des_network *network, des_station_job *job) {
   static const des_event_type leave = {.fire = fire_leave, .describe = describe_leave, .about = DES_ABOUT_JOB};
-  des_event_follow(network->object.sim, network->object.sim->now, &leave, job);
+  if (des_is_copy(job))
+    des_copy_end(job);
+  else
+    des_event_follow(network->object.sim, network->object.sim->now, &leave, job);
 }
 
 des_status des_network_on_leave(des_sim *sim, des_leave on_leave, void *context) {
@@ -148,4 +167,4 @@ const char *des_station_job_class(const des_station_job *job) { return des_class
 
 double des_station_job_entered(const des_station_job *job) { return job->entered; }
 
-void *des_station_job_context(const des_station_job *job) { return job->context; }
+void *des_station_job_context(const des_station_job *job) { return des_original_of(job)->context; }

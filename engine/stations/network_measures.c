@@ -7,7 +7,7 @@ static void find_leaving_classes(const des_network *network) {
     des_class *class = network->classes[i];
     class->may_leave = class->meter.whole.served > 0;
     for (const des_station *station = network->first_station; station && !class->may_leave; station = station->next)
-      class->may_leave = station->treatments[i]->is_reached && des_route_may_leave(station->treatments[i]->route);
+      class->may_leave = station->treatments[i]->is_reached && des_route_may_leave(station->treatments[i]->route, i);
   }
 }
 
@@ -19,9 +19,10 @@ static void report_exits(const des_network *network, const des_meter *meter, boo
 void des_network_report(const des_object *object, des_report *report) {
   const des_network *network = (const des_network *)object;
   if (des_report_wants_values(report) && des_reported_period(report) == DES_WHOLE_RUN) {
-    des_network_find_reach(network);
-    des_network_count_unfinished(network);
+    des_network_find_reach_without_copies(network);
     find_leaving_classes(network);
+    if (network->transit) des_network_find_reach(network);
+    des_network_count_unfinished(network);
   }
   bool has_exits = network->is_open || network->meter.whole.served || des_network_has_exit(network);
   if (!has_exits && !des_report_outlines_all(report)) return;

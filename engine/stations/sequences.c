@@ -27,13 +27,14 @@ static bool has_disturbed(const des_station *station, const des_distribution *se
   return gone > 0 || (reorders && station->flow.meter.whole.total_wait > 0);
 }
 
+static void note_target(des_target target, void *sought) {
+  if (*(const des_station **)sought == target.station) *(const des_station **)sought = NULL;
+}
+
 static bool leads_to(const des_station *from, const des_station *to) {
-  for (uint32_t i = 0; i < from->network->class_count; i++) {
-    const des_route *route = from->treatments[i]->route;
-    for (size_t leg = 0; route && leg < route->count; leg++)
-      if (route->legs[leg].station == to) return true;
-  }
-  return false;
+  for (uint32_t i = 0; i < from->network->class_count && to; i++)
+    des_treatment_targets(from, from->treatments[i], note_target, (void *)&to);
+  return !to;
 }
 
 static bool is_fed_out_of_order(const des_station *station) {

@@ -1,9 +1,38 @@
-/* Changes in a station's servers: by hand, by shift and by breakdown. */
+/* Changes in a station's servers: by hand and by shift, and what follows from a breakdown. */
 #include <math.h>
 
+#include "core/checkpoint.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
-#include "stations/station.h"
+#include "stations/workshop.h"
+
+static void change_plain_capacity(des_station *station) {
+  if (station->discipline == DES_SHARING)
+    des_sharing_update(station);
+  else if (station->preemption || station->whole.is_down)
+    des_evict_excess_jobs(station);
+  des_station_serve_waiting(station);
+}
+
+void des_station_change_capacity(des_station *station) {
+  des_sim *sim = station->object.sim;
+  des_station_tell_observer(station);
+  des_count_work(sim, station->serving.count);
+  double count = des_servers_up(station),
+         busy = station->workshop ? station->workshop->busy : station->flow.serving.value;
+  station->has_lost_servers |= count < station->capacity.count && busy > 0;
+  station->capacity.broken = count < station->servers ? station->servers - count : 0;
+  des_capacity_set(&station->capacity, sim->now, count, busy);
+  if (station->workshop) {
+    des_workshop_shed(station);
+    des_reconsider_lanes(station);
+    des_dispatch(sim, true);
+  } else {
+    change_plain_capacity(station);
+  }
+  des_let_blocked_in(station);
+  assert(des_station_is_at_rest(station));
+}
 
 static des_status fire_opening(des_sim *sim, void *context, des_event_data data) {
   (void)sim;
@@ -18,17 +47,13 @@ static void describe_opening(des_sim *sim, void *context, des_event_data data, c
   des_append(name, size, "servers start at %s", des_object_label(context).text);
 }
 
-static bool another_change_is_due(des_sim *sim) {
-  const des_heap_node *next = des_heap_first(&sim->heap);
-  return next->time == des_time_key(sim->now) && sim->heap.slots[next->slot].type->is_background;
-}
-
 /* Servers that come wait for the other changes of that instant, or a job could start on one that is about to go. */
-static void follow_schedule(des_station *station) {
+void des_station_follow_schedule(des_station *station) {
   static const des_event_type opening = {.fire = fire_opening, .describe = describe_opening};
   des_sim *sim = station->object.sim;
-  bool gains = !station->is_down && station->servers > station->capacity.count;
-  if (gains && (station->waiting.first || station->blocked.first) && another_change_is_due(sim))
+  bool gains = !station->workshop && !station->whole.is_down && station->servers > station->capacity.count;
+  if (station->workshop) des_await_other_changes(sim);
+  if (gains && (station->waiting.first || station->blocked.first) && des_another_change_is_due(sim))
     des_event_follow_first(sim, sim->now, &opening, station);
   else
     des_station_change_capacity(station);
@@ -37,95 +62,38 @@ static void follow_schedule(des_station *station) {
 static void start_shift(des_object *object, double servers) {
   des_station *station = (des_station *)object;
   station->servers = servers;
-  follow_schedule(station);
+  if (station->capacity.hands_over) des_workshop_hand_over(station);
+  des_station_follow_schedule(station);
+}
+
+static des_status check_servers(const des_station *station, double most) {
+  if (!station->workshop) return DES_OK;
+  des_design design = des_design_of(station);
+  design.most_servers = most;
+  return des_check_design(station->object.sim, &design);
 }
 
 des_status des_station_set_servers(des_station *station, double servers) {
   DES_TRY(des_network_check_at_rest(station->network));
   DES_TRY(des_check_count(station->object.sim, "servers", servers, 0, true));
+  DES_TRY(check_servers(station, servers));
   des_fingerprint(station->network, "servers at", station->index);
   des_fingerprint(station->network, "servers", servers);
   station->servers = servers;
   des_station_change_capacity(station);
+  des_settle_if_asked(station->network);
   return des_check_fault(station->object.sim);
 }
 
-static const des_capacity_owner calls = {start_shift, des_station_can_progress, des_station_warn_if_stranded,
-                                         des_station_count_stranded};
+const des_capacity_owner des_station_capacity_calls = {start_shift, des_station_can_progress,
+                                                       des_station_warn_if_stranded, des_station_count_stranded};
 
 des_status des_station_set_shifts(des_station *station, const des_shifts *shifts) {
   DES_TRY(des_network_check_at_rest(station->network));
-  DES_TRY(des_capacity_set_shifts(&station->capacity, &station->object, &calls, shifts));
+  DES_TRY(des_check_shifts(station->object.sim, shifts));
+  DES_TRY(check_servers(station, des_most_of_shifts(shifts)));
+  DES_TRY(des_capacity_set_shifts(&station->capacity, &station->object, &des_station_capacity_calls, shifts));
   des_fingerprint(station->network, "shifts at", station->index);
   des_fingerprint(station->network, "shifts", des_capacity_mean(&station->capacity, 0));
   return des_check_fault(station->object.sim);
-}
-
-static void schedule_change(des_station *station);
-
-static des_status fire_change(des_sim *sim, void *context, des_event_data data) {
-  (void)data;
-  des_station *station = context;
-  station->is_down = !station->is_down;
-  des_gauge_set(&station->downtime, sim->now, station->is_down);
-  des_station_tell_observer(station);
-  schedule_change(station);
-  follow_schedule(station);
-  return DES_OK;
-}
-
-static void describe_change(des_sim *sim, void *context, des_event_data data, char *name, size_t size) {
-  (void)sim;
-  (void)data;
-  const des_station *station = context;
-  des_append(name, size, "%s of %s", station->is_down ? "repair" : "breakdown", des_object_label(context).text);
-}
-
-static bool change_is_needed(const void *station) { return des_station_can_progress(station); }
-
-static void schedule_change(des_station *station) {
-  static const des_event_type change = {
-      .fire = fire_change, .describe = describe_change, .is_needed = change_is_needed, .is_background = true};
-  des_sim *sim = station->object.sim;
-  double lasts = station->is_down ? des_draw_delay(&station->object, "down", &station->down, NULL)
-                                  : des_draw_delay(&station->object, "up", &station->up, NULL);
-  station->up_or_down_until = des_from_now(sim, lasts);
-  des_event_follow_first(sim, station->up_or_down_until, &change, station);
-}
-
-des_status des_station_check_breakdowns(des_sim *sim, const des_quantity *up, const des_quantity *down) {
-  if (!up || !down) return des_fail(sim, DES_ERROR_ARGUMENT, "breakdowns need both an up time and a down time");
-  if (des_is_constant(up) && up->value == 0) return des_fail(sim, DES_ERROR_ARGUMENT, "up is 0; it must be more");
-  DES_TRY(des_check_quantity(sim, "up", up));
-  return des_check_quantity(sim, "down", down);
-}
-
-/* A bound that no draw reaches is lowered past rounding, so that a job of just that length does not count as fitting.
- */
-static des_uptime uptime_of(const des_quantity *up, const des_quantity *down, double now) {
-  bool is_reached;
-  des_uptime uptime = {.longest = des_quantity_bound(up, &is_reached), .start = now};
-  if (!is_reached) uptime.longest *= 1 - 2 * DES_TIME_ROUNDING;
-  double period = uptime.longest + des_quantity_bound(down, &is_reached);
-  if (isfinite(period) && des_is_fixed(up) && des_is_fixed(down)) uptime.period = period;
-  return uptime;
-}
-
-des_status des_station_set_breakdowns(des_station *station, const des_quantity *up, const des_quantity *down) {
-  des_sim *sim = station->object.sim;
-  DES_TRY(des_network_check_at_rest(station->network));
-  DES_TRY(des_station_check_breakdowns(sim, up, down));
-  if (station->has_breakdowns || station->flow.serving.value > 0)
-    return des_fail(sim, DES_ERROR_STATE, "breakdowns are set once, while the station is empty");
-  DES_TRY(des_event_reserve(sim));
-  station->up = *up;
-  station->down = *down;
-  station->uptime = uptime_of(up, down, sim->now);
-  des_capacity_vary(&station->capacity, &station->object, &calls);
-  station->has_breakdowns = station->tracks_serving = true;
-  des_fingerprint(station->network, "breakdowns", station->index);
-  des_fingerprint_quantity(station->network, up);
-  des_fingerprint_quantity(station->network, down);
-  schedule_change(station);
-  return des_check_fault(sim);
 }

@@ -91,10 +91,9 @@ static des_status call_for_each(des_source *source, uint64_t size, bool is_last)
   return status;
 }
 
-static void send_by_manifest(des_source *source, uint64_t size, bool is_last) {
+static void send_slowly(des_source *source, uint64_t size, bool is_last) {
   des_sim *sim = source->object.sim;
-  for (; size > 0 && !source->is_stopped && sim->fault == DES_OK; size--)
-    des_manifest_send(source->manifest, source->station);
+  for (; size > 0 && !source->is_stopped && sim->fault == DES_OK; size--) des_entrance_send(source);
   if (!is_last) schedule_next(source, false);
 }
 
@@ -109,8 +108,8 @@ static des_status fire(des_sim *sim, void *context, des_event_data data) {
   if (source->plain_station) {
     for (; size > 0 && !source->is_stopped; size--) des_station_arrive(source->plain_station, source->job_class);
     if (DES_LIKELY(!is_last)) schedule_next(source, false);
-  } else if (source->manifest) {
-    send_by_manifest(source, size, is_last);
+  } else if (source->network) {
+    send_slowly(source, size, is_last);
   } else {
     status = call_for_each(source, size, is_last);
   }
@@ -124,7 +123,7 @@ static void describe(des_sim *sim, void *context, des_event_data data, char *nam
   const des_source *source = context;
   if (source->station)
     des_append(name, size, "arrival at %s", des_object_label(&source->station->object).text);
-  else if (source->describe)
+  else if (source->describe && !source->network)
     source->describe(sim, source->context, name, size);
   else
     des_append(name, size, "arrival");
@@ -135,7 +134,12 @@ static const des_event_type arrival = {.fire = fire, .describe = describe, .abou
 void des_source_stop(des_source *source) {
   source->is_stopped = true;
   des_event_drop(source->object.sim, &source->event);
-  if (source->station) des_fingerprint(source->station->network, "stop", 0);
+  if (source->network) des_fingerprint(source->network, "stop", 0);
+}
+
+void des_sources_leave_plain_path(des_sim *sim) {
+  for (des_object *object = sim->first_object; object; object = object->next)
+    if (object->kind == &des_source_kind) ((des_source *)object)->plain_station = NULL;
 }
 
 static des_status check_times(des_sim *sim, const des_source_options *options) {
@@ -170,19 +174,18 @@ static des_status check_rates(des_sim *sim, const des_source_options *options, c
   return DES_OK;
 }
 
-static bool has_manifest(const des_source_details *details) {
-  return details->classes || details->class_choice || details->with_count;
-}
-
-static des_status check_options(des_sim *sim, const des_source_options *options, const des_source_details *details) {
+static des_status check_options(des_sim *sim, const des_source_options *options, const des_source_details *details,
+                                const des_route_plan *route) {
   if (!options || !!options->every + !!options->times + !!options->rates != 1)
     return des_fail(sim, DES_ERROR_ARGUMENT, "a source needs exactly one of every, times and rates");
-  if (!options->call == !options->station)
+  if (route && (options->call || options->station))
+    return des_fail(sim, DES_ERROR_ARGUMENT, "a source with a route has neither a callback nor a station");
+  if (!route && !options->call == !options->station)
     return des_fail(sim, DES_ERROR_ARGUMENT, "a source needs exactly one of a callback and a station");
   if (options->station && options->station->object.sim != sim)
     return des_fail(sim, DES_ERROR_ARGUMENT, "the station is of another simulation");
   if (details->durations && !options->rates) return des_fail(sim, DES_ERROR_ARGUMENT, "durations go only with rates");
-  if (!options->station && has_manifest(details))
+  if (options->call && des_needs_manifest(details))
     return des_fail(sim, DES_ERROR_ARGUMENT, "classes and with go only with a station");
   if (options->has_start && des_check_time(sim, options->start) != DES_OK)
     return des_fail(sim, DES_ERROR_ARGUMENT, "start: %s", sim->message);
@@ -240,57 +243,30 @@ static void destroy(des_object *object) {
   des_free(&object->sim->allocator, source->table);
   des_free(&object->sim->allocator, source->starts);
   des_free(&object->sim->allocator, source->manifest);
+  des_route_release(&object->sim->allocator, source->route);
 }
 
 const des_object_kind des_source_kind = {.noun = "source", .in_use = in_use, .destroy = destroy};
 
-static void add_to_fingerprint(const des_source *source) {
-  des_network *network = source->station->network;
-  des_fingerprint(network, "source", source->station->index);
-  des_fingerprint(network, "class", source->job_class);
-  des_fingerprint(network, "start", source->start);
-  des_fingerprint(network, "pattern", pattern_length(source));
-  des_fingerprint(network, "rates", source->arrivals_per_cycle);
-  des_fingerprint_quantity(network, &source->every);
-  des_fingerprint_quantity(network, &source->batch);
-  network->is_open = true;
-  source->station->treatments[source->job_class]->is_fed = true;
-}
-
-/* To the network, a source of several classes is a source of each. */
-static void declare_classes(des_source *source) {
-  const des_manifest *manifest = source->manifest;
-  for (size_t i = 0; i < manifest->class_count; i++) {
-    source->job_class = manifest->classes[i];
-    add_to_fingerprint(source);
-    des_fingerprint(source->station->network, des_manifest_is_random(manifest) ? "share" : "in turn",
-                    des_manifest_share(manifest, i));
-  }
-}
-
-static des_status choose_jobs(des_source *source, const des_source_options *options,
-                              const des_source_details *details) {
-  if (!options->station) return DES_OK;
-  if (has_manifest(details)) return des_manifest_new(options, details, &source->manifest);
-  source->plain_station = options->station;
-  DES_TRY(des_station_expect(options->station, options->job_class, &source->job_class));
-  return des_check_fields(options->station, source->job_class, 0, true);
-}
-
-des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **made) {
-  return des_source_new_with(sim, options, NULL, made);
-}
-
-des_status des_source_new_with(des_sim *sim, const des_source_options *options, const des_source_details *details,
-                               des_source **made) {
+static des_status make(des_sim *sim, const des_source_options *options, const des_source_details *details,
+                       const des_route_plan *route, des_source **made) {
   static const des_source_details none = {0};
   if (!details) details = &none;
-  DES_TRY(check_options(sim, options, details));
+  DES_TRY(check_options(sim, options, details, route));
+  if (route) DES_TRY(des_check_route_plan(sim, "arrivals", route));
+  des_network *network = NULL;
+  if (!options->call) DES_TRY(des_network_of(sim, &network));
+  /* Made first, so that the source is the newest object and can be undone. */
+  des_stream *route_stream = NULL;
+  if (route) DES_TRY(des_entrance_prepare(network, route, &route_stream));
   DES_TRY(des_event_reserve(sim));
   des_source *source;
   DES_TRY(des_object_new(sim, &des_source_kind, NULL, sizeof *source, &source));
-  des_status status =
-      copy_table(source, options, details->durations) ? choose_jobs(source, options, details) : des_fail_memory(sim);
+  source->network = network;
+  source->station = options->station;
+  source->route_stream = route_stream;
+  des_status status = copy_table(source, options, details->durations) ? DES_OK : des_fail_memory(sim);
+  if (status == DES_OK && network) status = des_entrance_open(source, options, details, route);
   if (status != DES_OK) {
     des_object_undo(&source->object);
     return status;
@@ -298,7 +274,6 @@ des_status des_source_new_with(des_sim *sim, const des_source_options *options, 
   if (options->every) source->every = *options->every;
   source->is_batched = options->batch != NULL;
   source->batch = options->batch ? *options->batch : (des_quantity){.value = 1};
-  source->station = options->station;
   source->event = DES_NO_SLOT;
   source->limit = options->has_limit ? options->limit : UINT64_MAX;
   source->cycles = options->rates && options->cycle;
@@ -307,10 +282,23 @@ des_status des_source_new_with(des_sim *sim, const des_source_options *options, 
   source->call = options->call;
   source->context = options->context;
   sim->pattern_length = fmax(sim->pattern_length, pattern_length(source));
-  if (source->plain_station) add_to_fingerprint(source);
-  if (source->manifest) declare_classes(source);
+  if (network) des_entrance_declare(source, pattern_length(source));
   source->is_stopped = sim->drain.has_begun;
   if (source->limit > 0) schedule_next(source, true);
   if (made) *made = source;
   return des_check_fault(sim);
+}
+
+des_status des_source_new(des_sim *sim, const des_source_options *options, des_source **made) {
+  return make(sim, options, NULL, NULL, made);
+}
+
+des_status des_source_new_with(des_sim *sim, const des_source_options *options, const des_source_details *details,
+                               des_source **made) {
+  return make(sim, options, details, NULL, made);
+}
+
+des_status des_source_new_routed(des_sim *sim, const des_source_options *options, const des_source_details *details,
+                                 const des_route_plan *route, des_source **made) {
+  return make(sim, options, details, route, made);
 }

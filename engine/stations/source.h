@@ -1,15 +1,18 @@
 #ifndef DES_STATIONS_SOURCE_H
 #define DES_STATIONS_SOURCE_H
 
-#include <desrun/engine/sources.h>
+#include <desrun/engine/routes.h>
 
 #include "core/events.h"
 
 struct des_source {
   des_object object;
   des_quantity every, batch;
+  struct des_network *network; /* NULL unless it makes jobs, which go to one of the next two */
   des_station *station;
-  des_station *plain_station;    /* the same, unless there is a manifest */
+  struct des_route *route;
+  des_stream *route_stream;
+  des_station *plain_station;    /* `station`, unless there is a manifest, or jobs can be between stations */
   struct des_manifest *manifest; /* NULL if its jobs are all alike */
   uint32_t job_class, event;
   uint64_t arrivals, limit;
@@ -31,5 +34,21 @@ struct des_source {
 };
 
 extern const des_object_kind des_source_kind;
+
+/* From now on, each job's moves are settled before the next arrives. */
+void des_sources_leave_plain_path(des_sim *sim);
+
+/* entrance.c: how a source's jobs get into the network. */
+
+/* Makes the objects that a source with a route needs. */
+des_status des_entrance_prepare(struct des_network *network, const des_route_plan *plan, des_stream **stream);
+
+/* Gives the source its manifest and its route, if any, and checks that its jobs can be served where they go first. */
+des_status des_entrance_open(des_source *source, const des_source_options *options, const des_source_details *details,
+                             const des_route_plan *plan);
+
+/* Tells the network of a source that has been made. */
+void des_entrance_declare(des_source *source, double pattern_length);
+void des_entrance_send(des_source *source);
 
 #endif

@@ -1,12 +1,11 @@
 /* Declaring stations, and changing them from outside. */
-#include "stations/station.h"
-
 #include <math.h>
 
 #include "core/checkpoint.h"
 #include "core/extras.h"
 #include "core/text.h"
 #include "queueing/quantity.h"
+#include "stations/workshop.h"
 
 bool des_station_add_treatment(des_station *station, uint32_t job_class) {
   const des_allocator *allocator = &station->object.sim->allocator;
@@ -18,8 +17,10 @@ bool des_station_add_treatment(des_station *station, uint32_t job_class) {
   if (!*treatment && !(*treatment = des_allocate(allocator, 1, sizeof **treatment))) return false;
   const des_treatment *general = station->treatments[0];
   (*treatment)->job_class = job_class;
+  (*treatment)->station = station;
   (*treatment)->given = general->given;
   (*treatment)->route = general->route;
+  (*treatment)->lane = general->lane;
   memmove((*treatment)->rules, general->rules, sizeof general->rules);
   return true;
 }
@@ -29,11 +30,15 @@ static void destroy(des_object *object) {
   const des_allocator *allocator = &object->sim->allocator;
   for (size_t i = 0; i < station->treatment_capacity && station->treatments[i]; i++) {
     des_treatment *treatment = station->treatments[i];
-    if (treatment->own >> DES_ROUTE_RULE & 1) des_free(allocator, treatment->route);
+    if (treatment->own >> DES_ROUTE_RULE & 1) des_route_release(allocator, treatment->route);
+    for (int on = 0; on < DES_ENDS_OF_VISITS; on++) des_route_release(allocator, treatment->overflows[on]);
+    for (size_t j = 0; j < DES_COUNT(treatment->needs); j++) des_free(allocator, treatment->needs[j]);
+    des_free(allocator, treatment->changeovers);
     des_flow_free(&treatment->flow, object);
     des_free(allocator, treatment);
   }
   des_free(allocator, station->treatments);
+  if (station->workshop) des_workshop_free(station);
   des_flow_free(&station->flow, object);
   des_gauge_free(&station->downtime, object);
   des_quantiles_free(allocator, &station->quantiles);
@@ -78,7 +83,7 @@ static des_status set_up(des_station *station, const des_station_options *option
   station->sharing.event = DES_NO_SLOT;
   station->servers = 1;
   station->uptime = DES_ALWAYS_UP;
-  station->up_or_down_until = INFINITY;
+  station->whole = (des_machine){.station = station, .event = DES_NO_SLOT, .until = INFINITY};
   des_capacity_set(&station->capacity, sim->now, 1, 0);
   return des_station_equip(&station->object);
 }
@@ -130,10 +135,8 @@ static uint32_t claim_rule(des_station *station, uint32_t job_class, int rule) {
   des_network *network = station->network;
   station->treatments[job_class]->own |= 1U << rule;
   station->rules_given |= 1U << rule;
-  if (!job_class) return network->class_count;
-  network->classes_were_checked &= network->classes[job_class]->has_rules;
-  network->classes[job_class]->has_rules = true;
-  return job_class + 1;
+  des_network_note_rule(network, job_class);
+  return job_class ? job_class + 1 : network->class_count;
 }
 
 des_status des_station_check_rule(des_sim *sim, des_discipline discipline, des_rule rule,
@@ -155,28 +158,26 @@ des_status des_station_set_rule(des_station *station, des_rule rule, const char 
   des_network *network = station->network;
   DES_TRY(des_network_check_at_rest(network));
   DES_TRY(des_station_check_rule(station->object.sim, station->discipline, rule, quantity));
+  if (station->workshop && job_class && rule == DES_SERVICE) {
+    des_design design = des_design_of(station);
+    design.features |= DES_HAS_SERVICE_BY_CLASS;
+    DES_TRY(des_check_design(station->object.sim, &design));
+  }
   uint32_t index;
   DES_TRY(des_network_class(network, job_class, &index));
   for (uint32_t i = index, end = claim_rule(station, index, (int)rule); i < end; i++)
     if (adopts(station->treatments[i], index, (int)rule)) station->treatments[i]->rules[rule] = *quantity;
   des_fingerprint(network, job_class ? job_class : "", station->index * DES_RULES + rule);
   des_fingerprint_quantity(network, quantity);
+  if (station->workshop && rule == DES_PATIENCE) des_workshop_note_patience(station);
   return DES_OK;
 }
 
 void des_station_give_route(des_station *station, uint32_t job_class, des_route *route) {
-  des_network *network = station->network;
   des_treatment *owner = station->treatments[job_class];
-  if (owner->own >> DES_ROUTE_RULE & 1) des_free(&station->object.sim->allocator, owner->route);
+  if (owner->own >> DES_ROUTE_RULE & 1) des_route_release(&station->object.sim->allocator, owner->route);
   for (uint32_t i = job_class, end = claim_rule(station, job_class, DES_ROUTE_RULE); i < end; i++)
     if (adopts(station->treatments[i], job_class, DES_ROUTE_RULE)) station->treatments[i]->route = route;
-  des_fingerprint(network, "route", station->index);
-  des_fingerprint(network, "class and kind", job_class * 4 + route->kind);
-  for (size_t i = 0; i < route->count; i++) {
-    des_fingerprint(network, "to", route->legs[i].station->index);
-    des_fingerprint(network, "as", route->legs[i].job_class);
-    des_fingerprint(network, "chance", route->legs[i].up_to);
-  }
 }
 
 des_status des_fail_no_service(const des_station *station, uint32_t job_class) {
@@ -195,9 +196,8 @@ des_status des_station_expect(des_station *station, const char *job_class, uint3
                     des_object_label(&station->object).text, job_class);
   DES_TRY(des_network_class(network, job_class, index));
   if (!des_has_rule(station->treatments[*index], DES_SERVICE)) return des_fail_no_service(station, *index);
-  if (!*index) return DES_OK;
-  network->classes_were_checked &= network->classes[*index]->is_used;
-  network->classes[*index]->is_used = true;
+  if (station->workshop) DES_TRY(des_check_part(station, *index));
+  des_network_note_use(network, *index);
   return DES_OK;
 }
 
@@ -226,6 +226,7 @@ des_status des_station_put_in(des_station *station, const char *job_class, size_
       receive(job, receiver);
     else
       des_station_receive(station, job);
+    des_settle_if_asked(network);
   }
   return des_check_fault(sim);
 }
@@ -233,11 +234,12 @@ des_status des_station_put_in(des_station *station, const char *job_class, size_
 double des_station_servers(const des_station *station) { return station->capacity.count; }
 
 double des_station_busy(const des_station *station) {
+  if (station->workshop) return station->workshop->busy;
   return (station->discipline == DES_SHARING ? station->flow.shared_effort : station->flow.serving).value;
 }
 
-size_t des_station_waiting(const des_station *station) { return station->waiting.count; }
+size_t des_station_waiting(const des_station *station) { return (size_t)station->flow.waiting.value; }
 
 size_t des_station_population(const des_station *station) {
-  return station->waiting.count + (size_t)station->flow.serving.value;
+  return (size_t)(station->flow.waiting.value + station->flow.serving.value);
 }

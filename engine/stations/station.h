@@ -12,14 +12,26 @@
 #include "queueing/eviction.h"
 #include "queueing/line.h"
 #include "queueing/meter.h"
+#include "random/stream.h"
+#include "stations/routing.h"
 
-enum { DES_MOST_CLASSES = 1000, DES_SAME_CLASS = INT32_MAX };
+enum { DES_MOST_CLASSES = 1000 };
 
 /* A job whose start was undone keeps the service time that it drew, and its place among the evicted. */
 enum { DES_NOT_STARTED = -1, DES_START_UNDONE = -2 };
 
-/* Bits that follow those of des_rule. Being observed counts as a rule so that arrivals test for both at once. */
-enum { DES_RULES = DES_BALK + 1, DES_ROUTE_RULE = DES_RULES, DES_OBSERVED_RULE };
+/* Bits that follow those of des_rule. Being observed, and being at a workshop, count as rules so that arrivals test for
+ * all at once. */
+enum {
+  DES_RULES = DES_BALK + 1,
+  DES_ROUTE_RULE = DES_RULES,
+  DES_OBSERVED_RULE,
+  DES_WORKSHOP_RULE,
+  DES_ESCALATION_RULE
+};
+
+/* How a part leaves that has become one with another job. */
+enum { DES_ABSORBED = UINT8_MAX };
 
 typedef struct des_network des_network;
 
@@ -27,52 +39,95 @@ typedef struct des_network des_network;
 typedef struct des_flow {
   des_gauge waiting, serving; /* `serving` includes the blocked */
   des_meter meter;
-  des_gauge blocked, shared_effort; /* the latter is the servers at work under sharing */
+  des_gauge blocked, shared_effort; /* the latter is the servers at work, where one may have several jobs */
 } des_flow;
 
-typedef struct des_route {
-  enum { DES_BY_CHANCE, DES_BY_LENGTH, DES_BY_FUNCTION } kind;
-  des_router router;
-  void *context;
-  size_t count;
-  struct des_leg {
-    double up_to; /* the cumulative probability */
-    des_station *station;
-    uint32_t job_class;
-  } legs[];
-} des_route;
+typedef struct des_escalation {
+  bool is_given;
+  double after, priority;
+} des_escalation;
 
 /* One class at one station. Class 0 is no class, and its rules stand for classes that have none of their own. */
 typedef struct des_treatment {
   unsigned given, own; /* a bit for each rule, and for the route */
   uint32_t job_class;
   bool is_plain; /* it is of no class, and its station has neither quantiles nor extras */
+  des_station *station;
   des_route *route;
-  uint64_t entered; /* by hand, not from a source */
-  bool is_fed;      /* by a source, or by hand once the run has begun */
-  bool is_reached;  /* scratch, as is the next: see des_network_find_reach */
+  uint64_t entered;                           /* by hand, not from a source */
+  bool is_fed;                                /* by a source, or by hand once the run has begun */
+  bool is_fed_whole_jobs;                     /* by a source, other than with copies */
+  bool is_reached, is_overflowed_to, can_end; /* scratch, as is the next: see reach.c and fork_checks.c */
   struct des_treatment *next_reached;
   des_quantity rules[DES_RULES];
   des_flow flow;
+  des_route *overflows[DES_ENDS_OF_VISITS]; /* its own only, as is the next */
+  des_escalation escalation;
+  uint64_t last_chain; /* see overflow.c */
+
+  /* At a workshop. The lists are by des_tenure, and NULL where the class has none of its own. */
+  struct des_lane *lane;
+  struct des_need_list *needs[3];
+  struct des_changeover *changeovers; /* from this class */
+  size_t changeover_count, changeover_capacity;
+  uint32_t in_open_batch;
+  bool is_occupied, is_barred; /* false, but in a search for deadlocks: jobs are here; none gets through */
 } des_treatment;
 
 struct des_station_job {
   des_place place; /* under sharing, its priority is the shared work at which it ends */
   des_station *station;
   des_treatment *treatment;
-  double entered, started; /* until it has, `started` is DES_NOT_STARTED or DES_START_UNDONE */
+  double entered;
+  union {
+    double started; /* until it has, DES_NOT_STARTED or DES_START_UNDONE */
+    des_first_start first_start;
+  };
   uint32_t event, job_class;
   uint64_t id;
   des_leave on_leave;
   void *context;
-  double duration, remaining; /* kept only where the station tracks those in service, as is the next */
-  des_first_start first_start;
-  des_station_job_end end;
-  uint32_t record; /* from 1, and kept from job to job, so the numbers in use are dense */
-  bool is_tagged;  /* for a binding */
+  double duration; /* kept only where service may be interrupted */
+  union {
+    double remaining;        /* likewise, at a plain station */
+    uint64_t ticket;         /* while it waits at a workshop: see des_rank */
+    const des_route *way;    /* of a copy that has yet to set out */
+    struct des_stint *stint; /* there, while it leads one, and once its service has ended */
+  };
+  des_request *kept; /* see kept.c; NULL whenever the record is free */
+  uint32_t record;   /* from 1, and kept from job to job, so the numbers in use are dense */
+  des_reset_mark resets;
+  uint8_t end;    /* a des_station_job_end, or DES_ABSORBED */
+  bool is_tagged; /* for a binding */
   des_network *network;
   struct des_job_numbers *numbers; /* see fields.h */
 };
+
+_Static_assert(sizeof(des_station_job) < 200, "long lines must stay small");
+
+/* What a server was last made ready for. */
+typedef struct des_setup {
+  double left; /* of the changeover to it */
+  uint32_t job_class;
+  bool is_made;
+} des_setup;
+
+/* What breaks down: a whole station, or one of the servers of a workshop that tells them apart. */
+typedef struct des_machine {
+  des_place place; /* among those that wait for a crew */
+  des_station *station;
+  size_t number; /* of a server, from 1 */
+  bool is_down, repair_has_begun;
+  uint32_t event;
+  double until;          /* the next breakdown or repair; INFINITY if none is under way */
+  double duration, left; /* of the present time up or down */
+  double speed;          /* of its crew */
+  uint64_t ticket;
+  des_request *crew;
+  size_t working; /* stints, where it wears only when busy */
+  struct des_stint *stint;
+  des_setup setup;
+} des_machine;
 
 struct des_station {
   des_object object;
@@ -81,32 +136,41 @@ struct des_station {
   des_discipline discipline;
   des_preemption preemption;
   bool tracks_serving; /* whether `serving` is kept: only preemption, breakdowns and sharing need it */
-  bool is_down, has_breakdowns, is_to_refill, is_stuck;
+  bool has_breakdowns, wears_when_busy, is_to_refill, is_stuck;
   unsigned rules_given; /* as des_treatment's `given`, for any class */
   size_t queue_limit;
-  des_line waiting, serving;
-  des_line blocked; /* jobs of any station that wait to get in here */
+  des_line waiting, serving; /* empty at a workshop, which has its own */
+  des_line blocked;          /* jobs of any station that wait to get in here */
   des_flow flow;
   des_capacity capacity;
   des_quantiles quantiles;
   des_stream *stream;
+  struct des_workshop *workshop; /* NULL at a plain station */
 
   double servers; /* when it is up */
   des_quantity up, down;
   des_uptime uptime;
-  double up_or_down_until; /* the next breakdown or repair; INFINITY if there is none */
+  des_machine whole;
   des_gauge downtime;
   struct {
     double work, as_of, rate; /* what each job has received, when that was worked out, and how fast it grows */
     uint32_t event;
   } sharing;
 
+  unsigned overflows_given; /* a bit for each end of a visit that has a route, for any class */
+  bool pushes_out;
+  struct {
+    const des_station_job *job;
+    double priority;
+  } pusher; /* a job that has made room, and has drawn its priority for that */
+
   des_label place; /* where the model declares it, if the binding knows */
   bool has_lost_servers, preempt_was_checked;
   size_t treatment_capacity;
   uint32_t index;
   des_station *next, *next_to_refill;
-  des_station *next_to_clear, *blocked_by; /* scratch for the search for deadlocks, as is `is_stuck` */
+  des_station *next_to_clear, *blocked_by; /* scratch for the search for deadlocks, as are `is_stuck` and the next */
+  double stuck_servers;
 };
 
 typedef struct des_class {
@@ -119,7 +183,7 @@ typedef struct des_class {
 
 struct des_network {
   des_object object;
-  des_pool jobs;
+  des_pool jobs, stints;
   uint64_t jobs_made;
   uint64_t others_gone; /* jobs that have left and are not among the meter's served */
   des_meter meter;
@@ -135,10 +199,13 @@ struct des_network {
   des_class **classes;                 /* NULL at 0 */
   size_t class_capacity;
   des_names class_names;
-  struct des_fields *fields; /* NULL until one is named */
+  struct des_fields *fields;   /* NULL until one is named */
+  struct des_transit *transit; /* NULL until there is a fork or an overflow */
   bool slip_was_reported;
-  bool has_exit_listeners; /* more than the plain meter: quantiles, extras, classes or an observer */
+  bool has_exit_listeners; /* more than the plain meter: quantiles, extras, classes, kept units, copies, an observer */
+  bool is_fed_anywhere;    /* by a source whose route is a function */
   bool is_open, has_limits, deadlock_was_reported;
+  bool has_workshops, has_kept_units, kept_deadlock_was_reported;
   bool end_was_checked;
   bool classes_were_checked; /* since one last came into use or got its first rule */
   /* A hash of everything declared or done from outside, so that theory is shown only for the network it was found for.
@@ -154,9 +221,15 @@ static inline bool des_may_give_up(const des_treatment *treatment, int rule) {
   return des_has_rule(treatment, rule) && (limit->distribution || limit->function || limit->value < INFINITY);
 }
 
-/* `route` may be NULL. A function may do anything. */
-static inline bool des_route_may_leave(const des_route *route) {
-  return !route || (route->kind != DES_BY_LENGTH && (!route->count || route->legs[route->count - 1].up_to < 1));
+DES_INLINE des_station *des_choose_by_chance(const des_route *route, des_station_job *job, des_stream *stream) {
+  /* A last leg, which leaves, always reaches 1. Counting has no branch to mispredict. */
+  const struct des_leg *leg = route->legs;
+  if (leg->up_to < 1) {
+    double chance = des_uniform(stream);
+    for (size_t i = 0; i < route->count; i++) leg += chance >= route->legs[i].up_to;
+  }
+  if (DES_UNLIKELY(leg->job_class != DES_SAME_CLASS)) job->job_class = leg->job_class;
+  return leg->station;
 }
 
 /* network.c */
@@ -165,6 +238,10 @@ des_status des_network_class(des_network *network, const char *name, uint32_t *i
 des_status des_network_check_at_rest(const des_network *network);
 void des_fingerprint(des_network *network, const char *what, double value);
 void des_fingerprint_quantity(des_network *network, const des_quantity *quantity);
+
+/* For the check of misspelt classes: jobs can have this class; some station has a rule for it. Both take class 0. */
+void des_network_note_use(des_network *network, uint32_t job_class);
+void des_network_note_rule(des_network *network, uint32_t job_class);
 void des_network_leave_later(des_network *network, des_station_job *job);
 
 static inline const char *des_class_name(const des_network *network, uint32_t index) {
@@ -207,9 +284,13 @@ bool des_network_has_exit(const des_network *network);
 
 /* Sets `is_reached` of each class at each station, from where jobs have come in so far and from the routes. */
 void des_network_find_reach(const des_network *network);
+void des_network_find_reach_without_copies(const des_network *network);
 
 /* What can befall a class at a station. Needs des_network_find_reach. */
 unsigned des_possible_mishaps(const des_station *station, const des_treatment *treatment);
+
+/* Whether a job that is inside the network can end its visit other than by service. Needs the same. */
+bool des_may_end_unserved(const des_station *station, const des_treatment *treatment);
 
 /* unfinished.c */
 
@@ -228,11 +309,13 @@ void des_network_report(const des_object *object, des_report *report);
 void des_network_reset(des_object *object);
 des_status des_network_equip(des_object *object);
 
-/* routing.c */
-des_status des_station_check_branches(des_station *station, const des_branch *branches, size_t count);
+/* overflow.c */
+void des_network_settle(des_network *network);
 
-/* Where the job goes next, NULL to leave. May change its class. */
-des_station *des_route_slowly(des_station *station, des_station_job *job, const des_route *route);
+/* For the end of a change made from outside the run loop, which otherwise sees to it. */
+static inline void des_settle_if_asked(des_network *network) {
+  if (DES_UNLIKELY(network->object.sim->attention & DES_ATTEND_MOVES)) des_network_settle(network);
+}
 
 /* flow.c */
 extern const des_event_type des_end_of_service;
@@ -240,16 +323,35 @@ void des_station_arrive(des_station *station, uint32_t job_class);
 void des_station_receive(des_station *station, des_station_job *job);
 void des_station_receive_since(des_station *station, des_station_job *job, double since);
 void des_station_finish(des_station *station, des_station_job *job);
+
+/* For a job of a workshop whose service has ended. */
+void des_station_finish_stint(des_station *station, des_station_job *job);
+
+/* servers.c */
+extern const des_capacity_owner des_station_capacity_calls;
 void des_station_change_capacity(des_station *station);
 
+/* Likewise, for a change of shift or of state. */
+void des_station_follow_schedule(des_station *station);
+
+/* assembly.c: for a part, the class at the same station that it leaves as; NULL if it keeps its own. */
+des_treatment *des_product_of(const des_treatment *treatment);
+
+/* lines.c: whether a job of that class that came now would start at once, evicting no one; and would not be refused. */
+bool des_station_could_start(const des_station *station, uint32_t job_class);
+bool des_station_has_room_for(const des_station *station, uint32_t job_class);
+
+/* At a plain station. */
 DES_INLINE bool des_station_has_free_server(const des_station *station) {
   return station->flow.serving.value < station->capacity.count;
 }
 
+/* For a job of any class. A workshop may have room for some without it: see des_station_has_room_for. */
 DES_INLINE bool des_station_has_room(const des_station *station) {
   if (DES_LIKELY(station->queue_limit == SIZE_MAX)) return true;
   if (station->discipline == DES_SHARING)
     return station->flow.serving.value < station->capacity.count + (double)station->queue_limit;
+  if (station->workshop) return station->flow.waiting.value < (double)station->queue_limit;
   return station->waiting.count < station->queue_limit || des_station_has_free_server(station);
 }
 

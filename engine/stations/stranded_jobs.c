@@ -7,11 +7,11 @@
 #include <inttypes.h>
 
 #include "core/text.h"
-#include "stations/station.h"
+#include "stations/workshop.h"
 
 static double longest_spell(const des_station *station, double servers) {
-  bool stays = station->up_or_down_until == INFINITY;
-  if (stays && station->is_down) return 0;
+  bool stays = station->whole.until == INFINITY;
+  if (stays && station->whole.is_down) return 0;
   return des_capacity_longest_spell(&station->capacity, station->servers, servers,
                                     stays ? DES_ALWAYS_UP : station->uptime);
 }
@@ -19,7 +19,7 @@ static double longest_spell(const des_station *station, double servers) {
 /* The job must have started. */
 static bool can_finish(const des_station *station, const des_station_job *job, double rank) {
   double end = job->event == DES_NO_SLOT ? INFINITY : des_event_time(station->object.sim, job->event);
-  if (end < INFINITY && end <= fmin(station->up_or_down_until, des_capacity_next_shortage(&station->capacity, rank)))
+  if (end < INFINITY && end <= fmin(station->whole.until, des_capacity_next_shortage(&station->capacity, rank)))
     return true;
   return des_fits_spells(job->duration, station->preemption == DES_RESTART, longest_spell(station, rank));
 }
@@ -43,6 +43,7 @@ static bool can_let_blocked_in(const des_station *station) {
 
 bool des_station_can_progress(const des_object *object) {
   const des_station *station = (const des_station *)object;
+  if (station->workshop) return des_workshop_can_progress(station);
   if (can_let_blocked_in(station)) return true;
   double rank = first_rank(station);
   for (const des_station_job *job = next_job(station, NULL); job; job = next_job(station, job), rank++) {
@@ -58,7 +59,7 @@ bool des_end_of_service_is_needed(const void *job) {
   const des_station *station = ((const des_station_job *)job)->station;
   double end = des_event_time(station->object.sim, ((const des_station_job *)job)->event);
   return station->preemption != DES_RESTART ||
-         end <= fmin(station->up_or_down_until, des_capacity_next_change(&station->capacity));
+         end <= fmin(station->whole.until, des_capacity_next_change(&station->capacity));
 }
 
 static des_label label_of(const des_station_job *job) {
@@ -89,7 +90,7 @@ static bool warn_of_endless_job(const des_station *station, bool is_idle) {
 static const char *why_unserved(const des_station *station, bool is_idle) {
   double most = des_capacity_most(&station->capacity, station->servers), blocked = station->flow.blocked.value;
   if (!station->capacity.rota || blocked >= most) return NULL;
-  if (station->is_down && station->up_or_down_until == INFINITY) return "it is down for ever";
+  if (station->whole.is_down && station->whole.until == INFINITY) return "it is down for ever";
   if (longest_spell(station, is_idle ? blocked + 1 : 1) == 0) return "it is down whenever a server is on shift";
   return is_idle && first_rank(station) > blocked + 1 ? "its servers are held by jobs that take an infinite time"
                                                       : NULL;
@@ -97,6 +98,7 @@ static const char *why_unserved(const des_station *station, bool is_idle) {
 
 bool des_station_warn_if_stranded(const des_object *object, bool is_idle) {
   const des_station *station = (const des_station *)object;
+  if (station->workshop) return false; /* see holdups.c */
   const des_station_job *first = next_job(station, NULL);
   if (!first) first = (const des_station_job *)station->blocked.first;
   if (!first) return false;
@@ -107,11 +109,12 @@ bool des_station_warn_if_stranded(const des_object *object, bool is_idle) {
   return reason != NULL;
 }
 
+static void count_if_patient(const des_station_job *job, void *count) { *(size_t *)count += job->event == DES_NO_SLOT; }
+
 size_t des_station_count_stranded(const des_object *object) {
   const des_station *station = (const des_station *)object;
   if (des_capacity_most(&station->capacity, station->servers) > 0) return 0;
   size_t count = (size_t)station->blocked.count + (station->discipline == DES_SHARING ? station->serving.count : 0);
-  for (const des_place *place = station->waiting.first; place; place = place->next)
-    count += ((const des_station_job *)place)->event == DES_NO_SLOT;
+  des_station_each_waiting(station, count_if_patient, &count);
   return count;
 }

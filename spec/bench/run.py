@@ -126,6 +126,50 @@ def bench_measures() -> None:
     show("the same with shares by the hour, against that", cost["measured"] / cost["plain"], "times", at_most=1.25)
 
 
+def emergency(in_simpy: bool) -> Callable[[], float]:
+    def trial() -> float:
+        if in_simpy:
+            seconds, output = timed(sys.executable, HERE / "simpy_emergency.py", 500_000)
+            visits, residence = map(float, output.split())
+        else:
+            seconds, results = desrun("emergency.lua", "-d", 10_000_000)
+            visits = 10_000_000 * sum(results[f"{name}.throughput"] for name in ("triage", "assessment", "tests", "treatment"))
+            residence = results["network.residence"]
+        if not 62 < residence < 85:  # the services alone take 62
+            sys.exit(f"the mean residence is {residence}")
+        return 1e9 * seconds / visits
+
+    return trial
+
+
+def bench_staff() -> None:
+    def per_job(form: str, size: int, duration: int, rate: float) -> Callable[[], float]:
+        options = ("-p", f"form={form}", "-p", f"size={size}", "-d", duration)
+        return lambda: 1e9 * desrun("staff.lua", *options)[0] / (duration * rate)
+
+    def peak(jobs: int) -> float:
+        return desrun("staff.lua", "-p", "form=line", "-p", f"size={jobs}")[1]["peak"]
+
+    ns = best({
+        "a customer of the plain C loop": program(10_000_000, BUILD / "spec/bench/plain_loop"),
+        "a call, with two groups of agents and three kinds": per_job("skills", 1, 150_000, 18),
+        "a visit in the emergency department": emergency(False),
+        "the same in SimPy": emergency(True),
+        "a job, with 10^3 in line": per_job("line", 10**3, 2_000_000, 1),
+        "a job, with 10^4 in line": per_job("line", 10**4, 2_000_000, 1),
+        "a job, with 10 stations sharing": per_job("stations", 10, 2_000_000, 1),
+        "a job, with 100 stations sharing": per_job("stations", 100, 2_000_000, 1),
+    })
+    for name, cost in ns.items():
+        show(name, cost, "ns")
+    loop, call, visit, in_simpy, short, long, few, many = ns.values()
+    show("a call against the plain C loop", call / loop, "times", at_most=5)
+    show("the emergency department against SimPy", in_simpy / visit, "times", at_least=50)
+    show("ten times the line", long / short, "times", at_most=2)
+    show("ten times the stations", many / few, "times", at_most=2)
+    show("per waiting job", (peak(2 * 10**6) - peak(2)) / 2e6, "bytes", at_most=199.99)
+
+
 def bench_scale() -> None:
     ns = best({
         "hold model, 10^3 pending": scaled("hold", 10**3, 4_000_000),

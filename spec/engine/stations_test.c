@@ -1,6 +1,7 @@
 #include <desrun/engine.h>
 #include <stdlib.h>
 
+#include "support/budget.h"
 #include "support/check.h"
 
 static double result(des_sim *sim, const char *name) {
@@ -11,7 +12,7 @@ static double result(des_sim *sim, const char *name) {
 
 typedef struct log {
   des_visit visits[16];
-  size_t visit_count, left[4];
+  size_t visit_count, left[5];
   des_station *second;
 } visit_log;
 
@@ -73,33 +74,63 @@ static void a_small_network_does_what_paper_says(void **state) {
   des_sim_free(sim);
 }
 
-typedef struct budget {
-  long allocations_left;
-  size_t bytes;
-} budget;
+typedef des_status (*builder)(des_sim *sim, visit_log *log);
 
-static void *resize_within(void *context, void *block, size_t old_size, size_t new_size) {
-  budget *left = context;
-  if (new_size && left->allocations_left-- == 0) return NULL;
-  left->bytes += new_size - old_size;
-  if (new_size) return realloc(block, new_size);
-  free(block);
-  return NULL;
+/* Job 1 is served. Job 3 pushes job 2 out, which forks and joins at 3. Job 4 is lost and forks too, but has not
+ * joined when the run ends. */
+static des_status build_and_overflow(des_sim *sim, visit_log *log) {
+  static const double times[] = {0, 0, 0, 1};
+  des_station *first;
+  des_status status =
+      des_station_new(sim, "first", &(des_station_options){.has_queue_limit = true, .queue_limit = 1}, &first);
+  if (!status) status = des_station_new(sim, "second", NULL, &log->second);
+  if (status) return status;
+  const des_route_plan to_first = {.count = 1, .branches = &(des_branch){first, 1, NULL}};
+  const des_route_plan parts[] = {{.kind = DES_BY_LENGTH, .count = 1, .choices = &log->second}, {0}};
+  const des_route_plan fork = {.kind = DES_BY_FORK, .count = 2, .parts = parts};
+  const des_source_details details = {.classes = (const char *[]){"b", "b", "a", "b"}, .class_count = 4};
+  status = des_station_set_rule(first, DES_SERVICE, NULL, &(des_quantity){.value = 2});
+  if (!status) status = des_station_set_rule(first, DES_JOB_PRIORITY, "a", &(des_quantity){.value = -1});
+  if (!status) status = des_station_set_rule(log->second, DES_SERVICE, NULL, &(des_quantity){.value = 3});
+  if (!status) status = des_station_set_push_out(first, true);
+  if (!status) status = des_station_set_escalation(first, "a", 1, -2);
+  if (!status) status = des_station_set_route(first, NULL, DES_LOST, &fork);
+  if (!status) status = des_network_on_leave(sim, count_leaving, log);
+  if (!status)
+    status = des_source_new_routed(sim, &(des_source_options){.times = times, .count = 4}, &details, &to_first, NULL);
+  return status ? status : des_run(sim, 5);
 }
 
-static void each_allocation_may_fail(void **state) {
+static void jobs_overflow_and_fork(void **state) {
   (void)state;
+  des_sim *sim;
+  visit_log log = {0};
+  assert_ok(des_sim_new(1, 1, NULL, &sim));
+  assert_ok(build_and_overflow(sim, &log));
+  assert_int_equal(log.left[DES_SERVED], 3);
+  assert_near(result(sim, "first.lost"), 2, 0);
+  assert_near(result(sim, "network.residence"), (2 + 3 + 4) / 3.0, 0);
+  des_sim_free(sim);
+}
+
+static void fail_each_allocation(builder build) {
   for (long allowed = 0;; allowed++) {
     budget left = {allowed, 0};
     visit_log log = {0};
     des_sim *sim;
     des_status status = des_sim_new(1, 1, &(des_allocator){resize_within, &left}, &sim);
-    if (status == DES_OK) status = build_and_run(sim, &log);
+    if (status == DES_OK) status = build(sim, &log);
     des_sim_free(sim);
     assert_int_equal(left.bytes, 0);
     assert_int_equal(status, left.allocations_left < 0 ? DES_ERROR_MEMORY : DES_OK);
     if (status == DES_OK) break;
   }
+}
+
+static void each_allocation_may_fail(void **state) {
+  (void)state;
+  fail_each_allocation(build_and_run);
+  fail_each_allocation(build_and_overflow);
 }
 
 static void bad_routes_are_refused(void **state) {
@@ -179,7 +210,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_small_network_does_what_paper_says),  cmocka_unit_test(each_allocation_may_fail),
       cmocka_unit_test(a_drain_finishes_jobs_and_requests),    cmocka_unit_test(bad_routes_are_refused),
-      cmocka_unit_test(a_large_batch_brings_the_poll_forward),
+      cmocka_unit_test(a_large_batch_brings_the_poll_forward), cmocka_unit_test(jobs_overflow_and_fork),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

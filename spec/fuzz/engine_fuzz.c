@@ -355,12 +355,41 @@ static des_status route(des_sim *sim, const des_station_job *job, void *context,
 
 static des_status leave(des_sim *sim, const des_station_job *job, des_station_job_end end, void *context) {
   des_status status = act(sim, context);
-  REQUIRE(end <= DES_RENEGED && (!des_station_job_class(job) || strlen(des_station_job_class(job)) < 10));
+  REQUIRE(end <= DES_EVICTED && (!des_station_job_class(job) || strlen(des_station_job_class(job)) < 10));
   return status;
 }
 
 static void record(const des_visit *visit, void *context) {
   REQUIRE(!context && visit->arrived <= visit->left && !(visit->started < visit->arrived));
+}
+
+enum { PLANS = 12, WIDEST_PLAN = 3 };
+
+typedef struct plan_room {
+  des_route_plan plans[PLANS];
+  des_branch branches[PLANS][WIDEST_PLAN];
+  des_station *choices[PLANS][WIDEST_PLAN];
+  const char *classes[PLANS][WIDEST_PLAN];
+} plan_room;
+
+/* A plan's parts and its join come after it, except for one that now and then holds itself. */
+static const des_route_plan *some_route(plan_room *room, size_t at) {
+  bool has_room = at + 1 + WIDEST_PLAN < PLANS;
+  des_route_plan *plan = &room->plans[at];
+  *plan = (des_route_plan){.kind = choice(has_room ? 6 : 3), .count = choice(WIDEST_PLAN + 1)};
+  for (size_t i = 0; i < plan->count; i++) {
+    room->branches[at][i] = branch();
+    room->choices[at][i] = room->branches[at][i].station;
+    room->classes[at][i] = room->branches[at][i].job_class;
+  }
+  plan->branches = room->branches[at];
+  plan->choices = room->choices[at];
+  plan->classes = room->classes[at];
+  plan->router = rarely() ? NULL : route;
+  plan->parts = plan + 1;
+  if (has_room && sometimes()) plan->join = rarely() ? plan : plan + 1 + WIDEST_PLAN;
+  if (at + 1 < PLANS) some_route(room, at + 1);
+  return plan;
 }
 
 static void new_station(void) {
@@ -377,10 +406,43 @@ static void new_station(void) {
   if (status == DES_OK && !rarely()) des_station_set_rule(station, DES_SERVICE, NULL, (des_quantity[]){quantity()});
 }
 
+static size_t some_needs(des_need needs[2], des_units units[4]) {
+  for (size_t i = 0; i < 4; i++)
+    units[i] = (des_units){object(RESOURCE), sometimes() ? number() : 0, sometimes() ? number() : 0};
+  for (size_t i = 0; i < 2; i++) needs[i] = (des_need){units + 2 * i, rarely() ? 0 : 1 + (size_t)sometimes()};
+  return rarely() ? 0 : 1 + (size_t)sometimes();
+}
+
+static void call_staff(void) {
+  des_station *station = object(STATION);
+  des_need needs[2];
+  des_units units[4];
+  size_t count = some_needs(needs, units);
+  des_request *request = NULL;
+  des_quantity times[] = {quantity(), quantity()};
+  switch (station ? choice(10) : 9) {
+  case 0:
+  case 1:
+  case 2: des_station_set_needs(station, choice(4), job_class(), needs, count); break;
+  case 3: des_station_set_batch(station, whole(), whole(), number()); break;
+  case 4:
+    des_station_set_assembly(station, (des_part[]){{name(), whole()}, {name(), whole()}}, choice(3), job_class());
+    break;
+  case 5: des_station_set_changeover(station, job_class(), job_class(), times); break;
+  case 6: des_station_set_breakdowns_with(station, times, times + 1, choice(5), needs, sometimes() ? count : 0); break;
+  case 7: des_station_set_handover(station); break;
+  case 8:
+    if (units->resource) des_resource_set_handover(units->resource);
+    break;
+  default: keep_request(des_acquire_all(run.sim, needs, count, (des_wait[]){some_wait()}, &request), &request);
+  }
+}
+
 static void call_station(void) {
   des_station *station = object(STATION);
   double list[LONGEST_LIST], other[LONGEST_LIST];
-  switch (station ? choice(15) : 14) {
+  plan_room room;
+  switch (station ? choice(20) : 19) {
   case 0:
   case 1:
   case 2: des_station_enter(station, job_class(), whole(), sometimes() ? leave : NULL, NULL); break;
@@ -397,6 +459,11 @@ static void call_station(void) {
   case 11: des_network_on_visit(run.sim, sometimes() ? NULL : record, NULL); break;
   case 12: des_network_set_quantiles(run.sim, list, numbers(list)); break;
   case 13: des_network_check(run.sim); break;
+  case 14:
+  case 15:
+  case 16: des_station_set_route(station, job_class(), choice(6), some_route(&room, 0)); break;
+  case 17: des_station_set_escalation(station, job_class(), number(), -number()); break;
+  case 18: des_station_set_push_out(station, !sometimes()); break;
   default: new_station(); return;
   }
   REQUIRE(des_station_waiting(station) <= des_station_population(station));
@@ -417,7 +484,7 @@ static void call_source(void) {
   double list[LONGEST_LIST];
   des_quantity every = quantity(), batch = quantity();
   des_source_options options = {.count = numbers(list), .period = number(), .cycle = sometimes()};
-  size_t timing = choice(3), action = choice(2);
+  size_t timing = choice(3), action = choice(3);
   if (timing == 0 || rarely()) options.every = &every;
   if (timing == 1) options.times = list;
   if (timing == 2) options.rates = list;
@@ -430,14 +497,17 @@ static void call_source(void) {
   options.has_limit = sometimes();
   options.limit = whole();
   options.batch = sometimes() ? &batch : NULL;
-  des_status status = des_source_new(run.sim, &options, &source);
+  plan_room room;
+  des_status status = action == 2 ? des_source_new_routed(run.sim, &options, NULL, some_route(&room, 0), &source)
+                                  : des_source_new(run.sim, &options, &source);
   keep(SOURCE, status, source);
 }
 
 static void make_call(void) {
   static void (*const calls[])(void) = {
       call_events, call_run,      call_results,   call_random,  call_tally,   call_analysis, call_level_and_counter,
-      call_queue,  call_resource, call_container, call_request, call_station, call_station,  call_source};
+      call_queue,  call_resource, call_container, call_request, call_station, call_station,  call_source,
+      call_staff};
   PICK(&run.in, calls)();
 }
 

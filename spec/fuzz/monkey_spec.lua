@@ -27,7 +27,8 @@ describe("random calls with random values", function()
     for _, place in ipairs {
       "script", "schedule handler", "process", "coroutine", "when predicate", "when response", "wait_until predicate",
       "get filter", "queue discipline", "arrivals call", "arrivals spawn", "arrivals every", "station service",
-      "station priority", "station patience", "station balk", "station up", "route route", "enter on_leave",
+      "station priority", "station patience", "station balk", "station up", "station changeover",
+      "route route", "enter on_leave",
       "result fn", "on_reset fn", "<close>", "finalizer", "resurrection",
     } do
       assert.truthy(counts.places[place], place)

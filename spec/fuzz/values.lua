@@ -28,6 +28,10 @@ local COMPANY = {
     { { "every" }, { "at" }, { "rates", "period", "stream" }, { "rates", "durations", "stream", "cycle" } },
     { { "call" }, { "spawn" }, { "to" }, { "to", "class" }, { "to", "with" } },
   },
+  ["des.StationOptions"] = {
+    { {}, {}, { "needs" }, { "needs" }, { "takes" }, { "needs", "frees" }, { "batch" }, { "assemble" },
+      { "changeover" } },
+  },
   ["des.OpenStation"] = { { { "service_mean" }, { "service_rate" } } },
   ["des.ClosedStation"] = { { { "service_mean" }, { "service_rate" } }, { { "visits" }, { "route" } } },
   ["des.Shifts"] = { { { "period" }, { "durations" } } },

@@ -67,6 +67,8 @@ local function options_listed(name, position, make)
   local offset = #arguments
   for i, param in ipairs(params) do arguments[offset + i] = example(param.type, samples) end
   arguments[offset + position] = make(samples)
+  -- Arrivals read their route only once they know when they come.
+  if name == "des.Simulation:arrivals" and arguments[2].to then arguments[2].every = 1 end
   local fn, message = call.class and samples[call.class][call.name] or call.fn, nil
   samples["des.Simulation"]:spawn(function() message = select(2, pcall(fn, table.unpack(arguments))) end)
   samples["des.Simulation"]:step()

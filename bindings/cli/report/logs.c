@@ -80,8 +80,11 @@ des_status log_moment(logs *open, log_kind kind, const char *name, double time, 
 }
 
 des_status log_visit(logs *open, const des_visit *visit) {
-  static const char *const outcomes[] = {
-      [DES_SERVED] = ",served", [DES_LOST] = ",lost", [DES_BALKED] = ",balked", [DES_RENEGED] = ",reneged"};
+  static const char *const outcomes[] = {[DES_SERVED] = ",served",
+                                         [DES_LOST] = ",lost",
+                                         [DES_BALKED] = ",balked",
+                                         [DES_RENEGED] = ",reneged",
+                                         [DES_EVICTED] = ",preempted"};
   FILE *out = begin_row(open, LOG_VISITS);
   fprintf(out, ",%" PRIu64, visit->job);
   add_text(out, visit->job_class);

@@ -1,6 +1,7 @@
 /* Queues, stations, processes and the like, for des/debug/inside.lua. */
 #include "host/debug/debugger.h"
 #include "lua/stations/station.h"
+#include "stations/workshop.h"
 
 enum { METHOD = 1, NAMED, UNNAMED };
 
@@ -73,18 +74,28 @@ static int thread_of(lua_State *L) {
 
 static int station_state(lua_State *L) {
   const des_station *station = des_lua_self(L, &des_lua_station_class, "station_state")->engine;
-  lua_pushboolean(L, station->is_down);
+  lua_pushboolean(L, station->whole.is_down);
   des_lua_push_count(L, station->flow.blocked.value);
   return 2;
 }
 
+typedef struct job_search {
+  lua_Integer position; /* counts down to 0 at the one that is sought */
+  const des_station_job *found;
+} job_search;
+
+static void count_down(const des_station_job *job, void *context) {
+  job_search *search = context;
+  if (search->position > 0 && --search->position == 0) search->found = job;
+}
+
 static int waiting_job(lua_State *L) {
   const des_station *station = des_lua_self(L, &des_lua_station_class, "waiting_job")->engine;
-  const des_place *place = station->waiting.first;
-  for (lua_Integer i = luaL_checkinteger(L, 2); place && i > 1; i--) place = place->next;
-  if (!place) return 0;
-  lua_pushinteger(L, (lua_Integer)des_station_job_id((const des_station_job *)place));
-  lua_pushstring(L, des_station_job_class((const des_station_job *)place));
+  job_search search = {.position = luaL_checkinteger(L, 2)};
+  des_station_each_waiting(station, count_down, &search);
+  if (!search.found) return 0;
+  lua_pushinteger(L, (lua_Integer)des_station_job_id(search.found));
+  lua_pushstring(L, des_station_job_class(search.found));
   return 2;
 }
 

@@ -14,8 +14,8 @@ static void add_job(des_subject *subject, const des_network *network, uint64_t i
 
 static void add_arrival(des_subject *subject, const des_source *source) {
   add_number(subject, source->arrivals + 1);
-  if (!source->station) return;
-  const des_network *network = source->station->network;
+  const des_network *network = source->network;
+  if (!network) return;
   add_job(subject, network, network->jobs_made + 1, source->job_class);
 }
 

@@ -50,6 +50,7 @@ int des_lua_sim_waiting(lua_State *L);
 int des_lua_sim_arrivals(lua_State *L);
 int des_lua_sim_queue(lua_State *L);
 int des_lua_sim_resource(lua_State *L);
+int des_lua_sim_acquire(lua_State *L); /* also in resource.c */
 int des_lua_sim_container(lua_State *L);
 int des_lua_sim_station(lua_State *L);
 

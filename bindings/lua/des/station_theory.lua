@@ -5,6 +5,7 @@ local lay_out = internal.load("theory/layout")
 local overtime = internal.load("theory/overtime")
 local queues = internal.load("theory/queues")
 local solve = internal.load("theory/group")
+local staff = internal.load("theory/staff")
 local traffic = internal.load("theory/traffic")
 
 ---@class des.theory.Description
@@ -24,6 +25,8 @@ local traffic = internal.load("theory/traffic")
 ---@field discipline "fifo"|"lifo"|"random"|"ps"
 ---@field preempt "resume"|"restart"|nil
 ---@field breakdowns boolean
+---@field handover boolean?
+---@field workshop des.theory.Workshop? if its service needs more than a server
 ---@field within des.theory.Limit[]?
 ---@field occupancy integer?
 ---@field availability number? nil if it is not known
@@ -56,7 +59,7 @@ local function find_loads(group)
     local work = 0.0
     for _, node in ipairs(station.nodes) do
       node.rate = (node.patience or node.balk) and 0.0 or rates[node]
-      if node.rate and node.rate > 0 then work = work + node.rate * (node.service.mean or 0.0) end
+      if node.rate and node.rate > 0 then work = work + node.rate * staff.server_time(node) end
     end
     station.overtime = overtime(station)
     local capacity = (station.mean_servers + station.overtime) * (station.availability or 1)
@@ -238,6 +241,7 @@ return function(network)
     hand_on(group, share or 1.0, poisson)
   end
   warn_of_traps(layout.nodes, warnings)
+  staff.warn_of_overloads(layout.nodes, warnings)
 
   for _, station in ipairs(layout.stations) do
     if station.name then report_station(station, results) end

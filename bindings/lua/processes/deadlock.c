@@ -10,7 +10,7 @@
 #include "core/text.h"
 #include "lua/module.h"
 #include "lua/processes/process.h"
-#include "queueing/resource.h"
+#include "queueing/claims.h"
 
 enum { CLEAR, SUSPECT, ON_PATH, VISITED, MOST_NAMED = 6, MOST_CYCLES = 3, FEW_PROCESSES = 1000 };
 
@@ -28,7 +28,17 @@ static des_resource *awaited_resource(const des_lua_process *process) {
 }
 
 static des_lua_process *owner_of(des_place *place) {
-  return des_request_at(place)->is_of_process ? des_request_at(place)->context : NULL;
+  const des_request *request = des_request_behind(des_request_at(place));
+  return request && request->is_of_process ? request->context : NULL;
+}
+
+/* Where it waits for several resources at once. */
+static const des_claimant *awaited_claimant(const des_lua_process *process) {
+  return process->wait && process->wait->kind == &des_joint_kind ? process->wait->claimant : NULL;
+}
+
+static bool awaits_units(const des_lua_process *process) {
+  return awaited_resource(process) || awaited_claimant(process);
 }
 
 static bool is_suspect(const des_lua_process *process) { return process && process->mark != CLEAR; }
@@ -71,13 +81,28 @@ static double units_evicted(search *state, const des_resource *resource, const d
   return units;
 }
 
-static double most_units(const des_resource *resource) {
-  return des_capacity_most(&resource->capacity, resource->capacity.count);
+/* Without a search, whether the capacities suffice at all. What can be preempted is taken to be obtainable. */
+static bool is_obtainable(search *state, const des_claimant *claimant) {
+  for (size_t i = 0; i < claimant->option_count; i++) {
+    des_resource *resource = claimant->options[i].resource;
+    resource->foreseen =
+        des_resource_most(resource) - (state && !resource->preemption ? units_kept(state, resource) : 0);
+  }
+  return des_foreseen_units_suffice(claimant);
+}
+
+static void check_claimants(search *state, const des_resource *resource) {
+  for (const des_option *option = resource->named_by; option; option = option->next_naming) {
+    const des_claimant *claimant = option->watch.claimant;
+    if (!des_is_joint(claimant) || !is_obtainable(state, claimant)) continue;
+    for (des_place *waiter = claimant->line.first; waiter; waiter = waiter->next) clear(state, owner_of(waiter));
+  }
 }
 
 static void check_resource(search *state, const des_resource *resource) {
+  check_claimants(state, resource);
   if (!resource->waiting.first && !resource->preemption) return;
-  double obtainable = most_units(resource) - units_kept(state, resource);
+  double obtainable = des_resource_most(resource) - units_kept(state, resource);
   for (des_place *waiter = resource->waiting.first; waiter; waiter = waiter->next) {
     double amount = des_request_at(waiter)->amount;
     if (amount > obtainable && resource->preemption)
@@ -90,8 +115,12 @@ static void check_resource(search *state, const des_resource *resource) {
 }
 
 static void check_holdings_later(search *state, const des_lua_process *process) {
-  for (const des_request *grant = process->grants; grant; grant = grant->grants.next)
+  for (const des_request *grant = process->grants; grant; grant = grant->grants.next) {
     check_later(state, (des_resource *)grant->object);
+    for (const des_request *hold = grant->kind == &des_joint_kind ? grant->grants.holds : NULL; hold;
+         hold = hold->hold.next)
+      check_later(state, (des_resource *)hold->object);
+  }
 }
 
 static void follow_cleared(search *state, const des_lua_process *process) {
@@ -118,7 +147,8 @@ static bool may_be_stuck(const search *state, const des_lua_process *process) {
   const des_request *request = process->wait;
   if (!request || request->answer != DES_WAITING || request->event != DES_NO_SLOT) return false;
   const des_resource *resource = awaited_resource(process);
-  if (resource) return request->amount <= most_units(resource);
+  if (resource) return request->amount <= des_resource_most(resource);
+  if (awaited_claimant(process)) return is_obtainable(NULL, awaited_claimant(process));
   state->ends_needed[process->id - 1] = count_ends_needed(request);
   return state->ends_needed[process->id - 1] > 0;
 }
@@ -129,7 +159,7 @@ static void narrow_suspects(search *state) {
     process->mark = SUSPECT;
     if (!may_be_stuck(state, process)) clear(state, process);
     check_holdings_later(state, process);
-    if (awaited_resource(process)) check_later(state, awaited_resource(process));
+    if (awaits_units(process)) check_later(state, (des_resource *)process->wait->object);
   }
   while (state->cleared_count || state->to_check) {
     while (state->cleared_count) follow_cleared(state, state->cleared[--state->cleared_count]);
@@ -141,17 +171,24 @@ static void narrow_suspects(search *state) {
   }
 }
 
-/* A suspect that this one waits for, another than itself if there is one. */
-static des_lua_process *blocker_of(des_lua_process *process) {
-  const des_resource *resource = awaited_resource(process);
-  des_lua_process *blocker = NULL;
-  if (!resource) {
-    for (const des_request *watcher = process->wait; watcher && !is_suspect(blocker); watcher = watcher->watch.sibling)
-      blocker = des_lua_watched_process(watcher);
-    return blocker;
-  }
+/* Keeps `blocker` if it is another than the process itself. */
+static des_lua_process *blocker_at(const des_resource *resource, const des_lua_process *process,
+                                   des_lua_process *blocker) {
   for (des_place *holder = resource->holding.first; holder && (!blocker || blocker == process); holder = holder->next)
     if (is_suspect(owner_of(holder))) blocker = owner_of(holder);
+  return blocker;
+}
+
+/* A suspect that this one waits for, another than itself if there is one. */
+static des_lua_process *blocker_of(des_lua_process *process) {
+  if (awaited_resource(process)) return blocker_at(awaited_resource(process), process, NULL);
+  const des_claimant *claimant = awaited_claimant(process);
+  des_lua_process *blocker = NULL;
+  for (size_t i = 0; claimant && i < claimant->option_count; i++)
+    blocker = blocker_at(claimant->options[i].resource, process, blocker);
+  for (const des_request *watcher = claimant ? NULL : process->wait; watcher && !is_suspect(blocker);
+       watcher = watcher->watch.sibling)
+    blocker = des_lua_watched_process(watcher);
   return blocker;
 }
 
@@ -171,7 +208,7 @@ static void describe_cycle(des_lua_process *start, char *text, size_t size) {
       des_append(text, size, "\n  ");
       describe_waiter(process, text, size);
       const char *whom = blocker == process ? "itself" : blocker == start ? "the first" : "the next";
-      des_append(text, size, awaited_resource(process) ? ", held by %s" : ": %s", whom);
+      des_append(text, size, awaits_units(process) ? ", held by %s" : ": %s", whom);
     }
     if (named == MOST_NAMED) des_append(text, size, "\n  and more");
     process = blocker;
@@ -213,7 +250,7 @@ static void describe_left_waiting(const search *state, bool is_traced, char *tex
   for (size_t i = 0; i < state->count && named <= MOST_NAMED; i++) {
     const des_lua_process *process = state->processes[i];
     if (awaited_resource(process) && awaited_resource(process)->capacity.has_stranded) continue; /* told already */
-    if (is_traced ? !*des_lua_wait_label(process).text : !awaited_resource(process)) continue;
+    if (is_traced ? !*des_lua_wait_label(process).text : !awaits_units(process)) continue;
     des_append(text, size, "%s\n  ", named ? "" : "the events ran out while processes were still waiting:");
     if (named++ < MOST_NAMED)
       describe_waiter(process, text, size);

@@ -5,9 +5,9 @@
 #include "lua/core/fields.h"
 #include "lua/core/methods.h"
 #include "lua/processes/process.h"
+#include "queueing/claims.h"
 #include "queueing/container.h"
 #include "queueing/queue.h"
-#include "queueing/resource.h"
 
 static double hold_end(const des_lua_process *process) {
   bool is_holding = process->state == DES_LUA_HOLDING && process->event != DES_NO_SLOT;
@@ -31,6 +31,10 @@ des_label des_lua_wait_label(const des_lua_process *process) {
   if (request->kind == &des_lua_all_kind) return (des_label){"all of a list of signals or processes"};
   if (request->kind == &des_lua_condition_kind) return (des_label){"a condition"};
   char *text = label.text;
+  if (request->kind == &des_joint_kind) {
+    des_describe_needs(request->claimant, text, sizeof label.text);
+    return label;
+  }
   if (request->kind == &des_queue_put_kind || request->kind == &des_container_put_kind)
     des_append(text, sizeof label.text, "room in ");
   else if (request->kind == &des_queue_get_kind)
@@ -47,21 +51,29 @@ static void set_unless_empty(lua_State *L, const char *field, const char *text) 
   if (*text) des_lua_set_text(L, field, text);
 }
 
-static void append_hold(lua_State *L, const des_request *grant) {
-  lua_pushstring(L, des_object_label(grant->object).text);
-  des_lua_append(L);
+/* Goes through what the request holds, counting `position` down; NULL if that is past its end. */
+static const des_object *held_at(const des_request *request, int *position) {
+  if (request->kind != &des_joint_kind) return (*position)-- ? NULL : request->object;
+  for (const des_request *hold = request->grants.holds; hold; hold = hold->hold.next)
+    if (!(*position)--) return hold->object;
+  return NULL;
+}
+
+static const des_object *held_by(const des_lua_process *process, int position) {
+  const des_object *held = process->wait && process->wait->is_holding ? held_at(process->wait, &position) : NULL;
+  for (const des_request *grant = process->grants; grant && !held; grant = grant->grants.next)
+    held = held_at(grant, &position);
+  return held;
 }
 
 /* Making a string may run a finalizer that releases a grant, so each is found afresh by its position. */
 static void set_holds(lua_State *L, const des_lua_process *process) {
   enum { MOST_LISTED = 100 };
   lua_newtable(L);
-  if (process->wait && process->wait->is_holding) append_hold(L, process->wait);
-  for (int position = 0; position < MOST_LISTED; position++) {
-    const des_request *grant = process->grants;
-    for (int i = 0; grant && i < position; i++) grant = grant->grants.next;
-    if (!grant) break;
-    append_hold(L, grant);
+  const des_object *held;
+  for (int position = 0; position < MOST_LISTED && (held = held_by(process, position)); position++) {
+    lua_pushstring(L, des_object_label(held).text);
+    des_lua_append(L);
   }
   lua_setfield(L, -2, "holds");
 }

@@ -158,7 +158,8 @@ double des_lua_priority(lua_State *L, int options, const char *call);
 void des_lua_evicted(des_request *grant);
 int des_lua_process_interrupt(lua_State *L);
 
-/* resource.c */
+/* grant.c */
+int des_lua_give_grant(lua_State *L, des_lua_process *process, des_request *request);
 void des_lua_release_grant(des_lua_process *process, des_request *grant);
 
 /* Before the grants of a process that has finished are released for it. Never raises. */

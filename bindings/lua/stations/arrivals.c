@@ -188,11 +188,14 @@ static void read_class(lua_State *L, const des_lua_sim *sim, des_source_options 
     des_lua_bad_value(L, -1, CALL, "class", expected);
 }
 
+/* Returns the route, unless the jobs go straight to a station. */
+static const des_route_plan *read_destination(lua_State *L, const des_lua_sim *sim, des_source_options *options) {
+  if (lua_istable(L, -1) || lua_isfunction(L, -1)) return des_lua_route_plan(L, -1, &sim->object, CALL, "to");
+  options->station = des_lua_check_object(L, -1, &des_lua_station_class, &sim->object, CALL, "to")->engine;
+  return NULL;
+}
+
 static void read_action(lua_State *L, des_lua_sim *sim, source_object *source, des_source_options *options) {
-  if (des_lua_option(L, OPTIONS, "to")) {
-    options->station = des_lua_check_object(L, -1, &des_lua_station_class, &sim->object, CALL, "to")->engine;
-    return;
-  }
   if (des_lua_option(L, OPTIONS, "spawn")) {
     des_lua_check_function(L, -1, CALL, "spawn");
     source->site = des_lua_site_here(L, sim);
@@ -225,13 +228,19 @@ int des_lua_sim_arrivals(lua_State *L) {
   read_class(L, sim, &options, &details);
   details.with_count = des_lua_with_option(L, OPTIONS, sim, CALL, with);
   lua_setiuservalue(L, SELF, KEPT_WITH);
-  read_action(L, sim, self, &options);
+  const des_route_plan *route = NULL;
+  if (des_lua_option(L, OPTIONS, "to"))
+    route = read_destination(L, sim, &options);
+  else
+    read_action(L, sim, self, &options);
+  if (route && !route->count && route->kind == DES_BY_CHANCE)
+    des_lua_fail(L, CALL, "to is an empty table; it must be a station or a route");
   lua_pushvalue(L, SELF);
   des_lua_anchor(L, self);
 
   des_source *source = NULL;
   lua_State *outer = des_lua_enter(sim, L);
-  des_status status = des_source_new_with(sim->object.engine, &options, &details, &source);
+  des_status status = des_source_new_routed(sim->object.engine, &options, &details, route, &source);
   des_lua_leave(sim, outer);
   self->object.engine = source;
   if (!source || source->event == DES_NO_SLOT) let_go(L, self);

@@ -9,8 +9,9 @@
 #include "lua/processes/process.h"
 #include "lua/stations/fields.h"
 #include "lua/stations/station.h"
+#include "stations/fork.h"
 
-static const char *const END_NAMES[] = {"served", "lost", "balked", "reneged"};
+const char *const des_lua_end_names[] = {"served", "lost", "balked", "reneged", "preempted", NULL};
 
 static des_status job_leaves(des_sim *engine, const des_station_job *job, des_station_job_end end, void *context);
 
@@ -21,8 +22,9 @@ static void set_field(lua_State *L, int table, const char *name) {
 }
 
 /* A job that no one is waiting for has its table under its record's number. That table stays until the record's next
- * job replaces it, which spares an event at each departure. */
-static void push_job(lua_State *L, const des_station_job *job) {
+ * job replaces it, which spares an event at each departure. Copies share their job's table. */
+static void push_job(lua_State *L, const des_station_job *shown) {
+  const des_station_job *job = des_original_of(shown);
   bool is_watched = job->on_leave == job_leaves;
   lua_Integer key = is_watched ? (lua_Integer)job->id : job->record;
   des_lua_push_table(L, is_watched ? DES_LUA_JOBS : DES_LUA_JOB_TABLES);
@@ -39,8 +41,8 @@ static void push_job(lua_State *L, const des_station_job *job) {
     lua_rawseti(L, jobs, key);
     ((des_station_job *)job)->is_tagged = true;
   }
-  if (job->job_class) {
-    lua_pushstring(L, des_station_job_class(job));
+  if (shown->job_class || job->network->transit) {
+    lua_pushstring(L, des_station_job_class(shown));
     set_field(L, table, "class");
   }
   if (job->network->fields) des_lua_show_numbers(L, table, job);
@@ -168,7 +170,7 @@ static des_status job_leaves(des_sim *engine, const des_station_job *job, des_st
   int listener = lua_rawgeti(L, -1, -(lua_Integer)job->id);
   if (listener == LUA_TFUNCTION) push_job(L, job);
   forget(L, job->id);
-  if (listener != LUA_TNIL) lua_pushstring(L, END_NAMES[end]);
+  if (listener != LUA_TNIL) lua_pushstring(L, des_lua_end_names[end]);
   if (listener == LUA_TFUNCTION) lua_call(L, 2, 0);
   if (listener == LUA_TUSERDATA) des_lua_fire(L, des_lua_signal_watchers(L, -2), lua_gettop(L));
   lua_settop(L, top);
@@ -181,7 +183,7 @@ static des_status any_job_leaves(des_sim *engine, const des_station_job *job, de
   if (!L) return DES_ERROR_STATE;
   des_lua_push_anchored(L, function);
   push_job(L, job);
-  lua_pushstring(L, END_NAMES[end]);
+  lua_pushstring(L, des_lua_end_names[end]);
   lua_call(L, 2, 0);
   des_lua_leave(engine->binding, L);
   return DES_OK;
@@ -285,7 +287,7 @@ int des_lua_station_enter(lua_State *L) {
 static int give_end(lua_State *L, des_lua_process *process, des_request *request) {
   (void)process;
   des_request_end(request);
-  bool was_served = lua_isstring(L, -1) && strcmp(lua_tostring(L, -1), END_NAMES[DES_SERVED]) == 0;
+  bool was_served = lua_isstring(L, -1) && strcmp(lua_tostring(L, -1), des_lua_end_names[DES_SERVED]) == 0;
   lua_pushboolean(L, was_served);
   if (was_served) return 1;
   lua_insert(L, -2);

@@ -33,10 +33,11 @@ void des_lua_note_timetable(lua_State *L, const des_lua_sim *sim, const char *en
 }
 
 double des_lua_capacity_option(lua_State *L, int options, const des_lua_sim *sim, const char *call, const char *name,
-                               des_shifts *shifts) {
-  static const char *const names[] = {"counts", "period", "durations", "cycle", NULL};
+                               des_shifts *shifts, bool *hands_over) {
+  static const char *const names[] = {"counts", "period", "durations", "cycle", "handover", NULL};
   static const char expected[] = "a whole number, or shifts such as { counts = { 4, 6, 2 }, period = 8 }";
   *shifts = (des_shifts){0};
+  *hands_over = false;
   if (!des_lua_option(L, options, name)) return 1;
   int value = lua_gettop(L);
   if (lua_type(L, value) == LUA_TNUMBER) {
@@ -49,6 +50,7 @@ double des_lua_capacity_option(lua_State *L, int options, const des_lua_sim *sim
   shifts->counts = des_lua_numbers(L, -1, call, "counts", &shifts->count);
   read_durations(L, value, des_lua_engine(&sim->object)->unit, call, shifts);
   shifts->once = !des_lua_boolean_option(L, value, call, "cycle", true);
+  *hands_over = des_lua_boolean_option(L, value, call, "handover", false);
   des_lua_try(L, &sim->object, call, des_check_shifts(sim->object.engine, shifts));
   double last_start = 0;
   for (size_t i = 0; i + 1 < shifts->count; i++) last_start += shifts->durations[i];

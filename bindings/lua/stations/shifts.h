@@ -9,7 +9,7 @@
 /* A number of units or servers, or a shift schedule, checked. With a schedule, `shifts->count` is not 0, its lists
  * are left on the stack, and the first shift's count is returned. The default is 1. */
 double des_lua_capacity_option(lua_State *L, int options, const des_lua_sim *sim, const char *call, const char *name,
-                               des_shifts *shifts);
+                               des_shifts *shifts, bool *hands_over);
 
 /* A whole number from 0; false if the option is absent or math.huge. */
 bool des_lua_limit_option(lua_State *L, int options, const char *call, const char *name, size_t *limit);

@@ -9,6 +9,7 @@
 #include "lua/core/traceback.h"
 #include "lua/stations/fields.h"
 #include "lua/stations/shifts.h"
+#include "stations/workshop.h"
 
 static const char CALL[] = "station";
 static const char *const RULE_NAMES[DES_RULES] = {"service", "priority", "patience", "balk"};
@@ -67,7 +68,7 @@ const char *des_lua_class_of_key(lua_State *L) {
   return strcmp(key, "default") == 0 ? NULL : key;
 }
 
-static des_quantity read_quantity(lua_State *L, int index, const des_lua_sim *sim, const char *what,
+des_quantity des_lua_job_quantity(lua_State *L, int index, const des_lua_sim *sim, const char *what,
                                   des_station_job_function function) {
   if (des_lua_is_field(L, index) && function == des_lua_job_number) return des_lua_field_quantity(L, index, sim, CALL);
   if (lua_isfunction(L, index)) return (des_quantity){.function = function, .context = des_lua_keep_for_good(L, index)};
@@ -80,8 +81,8 @@ static des_quantity read_quantity(lua_State *L, int index, const des_lua_sim *si
 static void apply_rule(lua_State *L, const des_lua_sim *sim, des_discipline discipline, des_rule rule,
                        const char *job_class, des_station *station) {
   des_sim *engine = sim->object.engine;
-  des_quantity quantity =
-      read_quantity(L, lua_gettop(L), sim, RULE_NAMES[rule], rule == DES_BALK ? des_lua_job_balks : des_lua_job_number);
+  des_quantity quantity = des_lua_job_quantity(L, lua_gettop(L), sim, RULE_NAMES[rule],
+                                               rule == DES_BALK ? des_lua_job_balks : des_lua_job_number);
   if (rule == DES_BALK && des_is_constant(&quantity) &&
       des_check_count(engine, "balk", quantity.value, 0, true) != DES_OK)
     des_lua_fail(L, CALL, "%s: how many waiting are too many. For a chance of balking, give a function",
@@ -110,18 +111,28 @@ static void apply_rules(lua_State *L, const des_lua_sim *sim, des_discipline dis
   }
 }
 
-static bool read_breakdowns(lua_State *L, const des_lua_sim *sim, des_quantity times[2]) {
-  static const char *const names[] = {"up", "down", NULL};
-  if (!des_lua_option(L, OPTIONS, "breakdowns")) return false;
-  int breakdowns = lua_gettop(L);
-  des_lua_options(L, breakdowns, CALL, names);
-  for (int i = 0; i < 2; i++) {
-    if (!des_lua_option(L, breakdowns, names[i])) des_lua_fail(L, CALL, "breakdowns need { up = time, down = time }");
-    times[i] = read_quantity(L, lua_gettop(L), sim, names[i], des_lua_job_number);
-  }
-  lua_settop(L, breakdowns - 1);
-  des_lua_try(L, &sim->object, CALL, des_station_check_breakdowns(sim->object.engine, &times[0], &times[1]));
-  return true;
+static bool goes_by_class(lua_State *L, const char *option) {
+  int top = lua_gettop(L);
+  bool has_class = false;
+  if (des_lua_option(L, OPTIONS, option) && lua_istable(L, -1))
+    for (lua_Integer i = des_lua_push_classes(L, -1, CALL, option); i > 0; i--, lua_pop(L, 1)) {
+      lua_rawgeti(L, -1, i);
+      has_class |= des_lua_class_of_key(L) != NULL;
+    }
+  lua_settop(L, top);
+  return has_class;
+}
+
+/* A station that shares resources is limited by those alone, unless it says otherwise. */
+static double read_servers(lua_State *L, const des_lua_sim *sim, des_shifts *shifts, des_design *design) {
+  bool hands_over;
+  double servers = des_lua_capacity_option(L, OPTIONS, sim, CALL, "servers", shifts, &hands_over);
+  if (!des_lua_option(L, OPTIONS, "servers") &&
+      (des_lua_option(L, OPTIONS, "needs") || des_lua_option(L, OPTIONS, "takes")))
+    servers = INFINITY;
+  design->most_servers = shifts->count ? des_most_of_shifts(shifts) : servers;
+  if (hands_over) design->features |= DES_HAS_HANDOVER;
+  return servers;
 }
 
 static des_station_options read_options(lua_State *L) {
@@ -142,9 +153,10 @@ static des_station_options read_options(lua_State *L) {
 }
 
 int des_lua_sim_station(lua_State *L) {
-  static const char *const names[] = {"service", "servers",   "queue_limit", "discipline", "priority",
-                                      "preempt", "patience",  "balk",        "breakdowns", "quantiles",
-                                      "within",  "occupancy", "by_period",   NULL};
+  static const char *const names[] = {"service",    "servers",  "queue_limit", "discipline", "priority", "preempt",
+                                      "patience",   "balk",     "breakdowns",  "quantiles",  "within",   "occupancy",
+                                      "by_period",  "needs",    "takes",       "frees",      "batch",    "assemble",
+                                      "changeover", "escalate", "push_out",    NULL};
   des_lua_sim *sim = des_lua_self_sim(L, CALL);
   const char *name = des_lua_name(L, 2, CALL);
   lua_settop(L, OPTIONS);
@@ -154,11 +166,12 @@ int des_lua_sim_station(lua_State *L) {
     des_lua_fail(L, CALL, "a station needs { service = a time or a distribution }");
   des_station_options options = read_options(L);
   des_shifts shifts;
-  double servers = des_lua_capacity_option(L, OPTIONS, sim, CALL, "servers", &shifts);
-  des_quantity breakdowns[2];
-  bool breaks_down = read_breakdowns(L, sim, breakdowns);
+  des_design design = {.options = options, .features = goes_by_class(L, "service") ? DES_HAS_SERVICE_BY_CLASS : 0};
+  double servers = read_servers(L, sim, &shifts, &design);
+  des_lua_apply_workshop(L, OPTIONS, sim, &design, NULL);
   des_lua_extras extras = des_lua_read_extras(L, OPTIONS, sim->object.engine, CALL);
   apply_rules(L, sim, options.discipline, NULL);
+  des_lua_apply_ranks(L, OPTIONS, sim, &design, NULL);
 
   des_lua_object *self = des_lua_new_object(L, &des_lua_station_class, sizeof *self, 1);
   des_station *station;
@@ -167,12 +180,13 @@ int des_lua_sim_station(lua_State *L) {
   self->engine = station;
   station->place = des_lua_model_line(L);
   apply_rules(L, sim, options.discipline, station);
+  des_lua_apply_ranks(L, OPTIONS, sim, &design, station);
   lua_State *outer = des_lua_enter(sim, L);
   des_status status =
       shifts.count ? des_station_set_shifts(station, &shifts) : des_station_set_servers(station, servers);
-  if (status == DES_OK && breaks_down) status = des_station_set_breakdowns(station, &breakdowns[0], &breakdowns[1]);
   des_lua_leave(sim, outer);
   des_lua_try(L, self, CALL, status);
+  des_lua_apply_workshop(L, OPTIONS, sim, &design, station);
   return 1;
 }
 

@@ -8,6 +8,7 @@
 #include "queueing/quantity.h"
 #include "queueing/rota.h"
 #include "stations/manifest.h"
+#include "stations/overflow.h"
 #include "stations/source.h"
 
 static const char *class_key(const des_network *network, uint32_t index) {
@@ -50,21 +51,32 @@ static void push_target(lua_State *L, const des_station *station, uint32_t job_c
   des_lua_set_text(L, "class", class_key(station->network, job_class));
 }
 
+typedef struct told {
+  lua_State *L;
+  const des_source *source;
+  const des_quantity *gap;
+  double share;
+} told;
+
+static void append_step(des_target target, void *L) {
+  if (target.chance == 0) return;
+  push_target(L, target.station, target.job_class);
+  des_lua_set_float(L, "probability", target.chance);
+  des_lua_append(L);
+}
+
+static bool is_by_chance(des_route *route, uint32_t job_class) {
+  route = des_route_for_class(route, job_class);
+  return !route || route->kind == DES_BY_CHANCE;
+}
+
 static void set_route(lua_State *L, const des_treatment *treatment) {
-  const des_route *route = treatment->route;
-  if (route && route->kind != DES_BY_CHANCE) {
+  if (!is_by_chance(treatment->route, treatment->job_class)) {
     des_lua_set_text(L, "route", "unknown");
     return;
   }
   lua_newtable(L);
-  for (size_t i = 0; route && i < route->count; i++) {
-    const struct des_leg *leg = &route->legs[i];
-    double probability = leg->up_to - (i ? leg[-1].up_to : 0);
-    if (probability == 0) continue;
-    push_target(L, leg->station, leg->job_class == DES_SAME_CLASS ? treatment->job_class : leg->job_class);
-    des_lua_set_float(L, "probability", probability);
-    des_lua_append(L);
-  }
+  des_route_targets(treatment->route, treatment->job_class, append_step, L);
   lua_setfield(L, -2, "route");
 }
 
@@ -73,15 +85,21 @@ static void push_treatment(lua_State *L, const des_treatment *treatment) {
   lua_newtable(L);
   if (des_has_rule(treatment, DES_SERVICE)) set_quantity(L, "service", &treatment->rules[DES_SERVICE]);
   if (des_may_give_up(treatment, DES_PATIENCE)) set_quantity(L, "patience", &treatment->rules[DES_PATIENCE]);
-  if (des_is_constant(priority))
+  if (des_is_constant(priority) && !des_has_rule(treatment, DES_ESCALATION_RULE))
     des_lua_set_float(L, "priority", priority->value);
   else
     des_lua_set_text(L, "priority", "function");
-  des_lua_set_boolean(L, "balk", des_may_give_up(treatment, DES_BALK));
+  /* To theory, a job that may be pushed out or sent away is like one that may balk: not sure to be served. */
+  des_lua_set_boolean(L, "balk",
+                      des_may_give_up(treatment, DES_BALK) || treatment->station->pushes_out ||
+                          des_overflow_route(treatment->station, treatment, DES_EVICTED));
   set_route(L, treatment);
 }
 
-static void set_shifts(lua_State *L, const des_rota *rota) {
+void des_lua_describe_shifts(lua_State *L, const des_capacity *capacity) {
+  const des_rota *rota = capacity->rota;
+  if (!rota || rota->once) return;
+  des_lua_set_boolean(L, "handover", capacity->hands_over);
   lua_newtable(L);
   for (size_t i = 0; i < rota->count; i++) {
     lua_newtable(L);
@@ -115,12 +133,13 @@ static void push_station(lua_State *L, const des_station *station) {
   des_lua_set_text(L, "name", station->object.name);
   set_extras(L, &station->object);
   if (!station->capacity.rota) des_lua_set_number(L, "servers", station->servers);
-  if (station->capacity.rota && !station->capacity.rota->once) set_shifts(L, station->capacity.rota);
+  des_lua_describe_shifts(L, &station->capacity);
   des_lua_set_float(L, "mean_servers", des_capacity_mean(&station->capacity, station->servers));
   des_lua_set_number(L, "queue_limit", station->queue_limit == SIZE_MAX ? INFINITY : (double)station->queue_limit);
   des_lua_set_text(L, "discipline", disciplines[station->discipline]);
   des_lua_set_text(L, "preempt", preemptions[station->preemption]);
   des_lua_set_boolean(L, "breakdowns", station->has_breakdowns);
+  if (station->workshop) des_lua_describe_workshop(L, station);
   if (!isnan(availability)) des_lua_set_number(L, "availability", availability);
   lua_newtable(L);
   for (uint32_t i = 0; i < station->network->class_count; i++) {
@@ -133,11 +152,23 @@ static void push_station(lua_State *L, const des_station *station) {
 /* NULL unless the object is a source with jobs still to send to a station. */
 static const des_source *as_feeder(const des_object *object) {
   const des_source *source = object->kind == &des_source_kind ? (const des_source *)object : NULL;
-  return source && source->station && source->event != DES_NO_SLOT ? source : NULL;
+  return source && source->network && source->event != DES_NO_SLOT ? source : NULL;
 }
 
 static bool is_endless(const des_source *source) {
   return source->limit == UINT64_MAX && (!source->table || source->cycles);
+}
+
+static void append_flow(des_target target, void *context) {
+  const told *flow = context;
+  lua_State *L = flow->L;
+  if (target.chance == 0) return;
+  push_target(L, target.station, target.job_class);
+  if (flow->gap) set_quantity(L, "gap", flow->gap);
+  set_quantity(L, "batch", &flow->source->batch);
+  des_lua_set_float(L, "share", flow->share * target.chance);
+  des_lua_set_boolean(L, "endless", flow->gap != NULL);
+  des_lua_append(L);
 }
 
 static void append_source(lua_State *L, const des_source *source, const des_quantity *gap) {
@@ -148,12 +179,9 @@ static void append_source(lua_State *L, const des_source *source, const des_quan
     double share = manifest ? des_manifest_share(manifest, i) : 1;
     if (share == 0 || (!gap && is_told[job_class])) continue;
     is_told[job_class] = true;
-    push_target(L, source->station, job_class);
-    if (gap) set_quantity(L, "gap", gap);
-    set_quantity(L, "batch", &source->batch);
-    des_lua_set_float(L, "share", share);
-    des_lua_set_boolean(L, "endless", gap != NULL);
-    des_lua_append(L);
+    told flow = {L, source, gap, share};
+    if (source->station) append_flow((des_target){source->station, job_class, 1, false}, &flow);
+    if (is_by_chance(source->route, job_class)) des_route_targets(source->route, job_class, append_flow, &flow);
   }
 }
 
@@ -178,8 +206,21 @@ static void push_sources(lua_State *L, const des_sim *sim) {
   }
 }
 
+/* Whether jobs can come to a station in ways that the description leaves out. */
+static bool is_opaque(const des_network *network) {
+  for (const des_station *station = network->first_station; station; station = station->next)
+    if (station->overflows_given) return true;
+  for (const des_object *object = network->object.sim->first_object; object; object = object->next) {
+    const des_source *source = as_feeder(object);
+    for (uint32_t i = 0; source && source->route && i < network->class_count; i++)
+      if (!is_by_chance(source->route, i)) return true;
+  }
+  return false;
+}
+
 static void push_network(lua_State *L, const des_network *network) {
   lua_newtable(L);
+  des_lua_set_boolean(L, "opaque", is_opaque(network));
   set_extras(L, &network->object);
   lua_newtable(L);
   for (const des_station *station = network->first_station; station; station = station->next) {

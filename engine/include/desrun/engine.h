@@ -21,8 +21,10 @@
 #include <desrun/engine/queueing.h>
 #include <desrun/engine/random.h>
 #include <desrun/engine/recording.h>
+#include <desrun/engine/routes.h>
 #include <desrun/engine/sim.h>
 #include <desrun/engine/sources.h>
+#include <desrun/engine/staff.h>
 #include <desrun/engine/stations.h>
 #include <desrun/engine/statistics.h>
 

@@ -2,6 +2,7 @@
 -- reach, and into groups of stations that affect one another and so must be solved together.
 local internal = ...
 local queues = internal.load("theory/queues")
+local staff = internal.load("theory/staff")
 local traffic = internal.load("theory/traffic")
 
 ---@class des.theory.Delay
@@ -17,6 +18,7 @@ local traffic = internal.load("theory/traffic")
 ---@field patience des.theory.Delay? only where a job can have to wait
 ---@field priority number|"function"
 ---@field balk boolean
+---@field pace number the greatest speed of its service
 ---@field onward { to: des.theory.Node, probability: number }[] its route; `links` is empty if jobs may give up here
 ---@field exit number the probability of leaving after service
 ---@field outside number the rate of arrivals from sources
@@ -52,7 +54,7 @@ local function read_stations(network)
   local most_jobs, stations = #network.sources > 0 and math.huge or 0, {}
   for _, entry in ipairs(network.entered) do most_jobs = most_jobs + entry.count end
   for index, described in ipairs(network.stations) do
-    local steady = described.servers ~= nil and not described.breakdowns
+    local steady = described.servers ~= nil and not described.breakdowns and not described.workshop
     stations[index] = setmetatable({
       index = index,
       nodes = {},
@@ -71,19 +73,22 @@ local function node_at(layout, place)
   local class = station.classes[place.class] or {}
   local never_waits = station.steady and (station.servers == math.huge or station.queue_limit == 0
     or (station.discipline == "ps" and station.servers > 0))
+  local assembles = station.workshop and station.workshop.assembles
+  if assembles then layout.opaque = true end
   local node = {
     station = station,
     class = place.class,
     service = class.service or UNKNOWN,
     patience = not never_waits and class.patience or nil,
     priority = class.priority or 0,
-    balk = class.balk,
+    balk = class.balk or assembles, -- a part, too, may not come out again
     route = class.route or {},
     outside = 0.0,
     routed = 0.0,
-    exact = station.availability ~= nil and station.availability > 0,
+    exact = not station.workshop and station.availability ~= nil and station.availability > 0,
     poisson = true,
   }
+  node.pace = staff.pace(node)
   station.node_of[place.class] = node
   table.insert(station.nodes, node)
   table.insert(layout.nodes, node)

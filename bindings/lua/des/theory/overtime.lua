@@ -25,7 +25,7 @@ local function crew_time(shifts, last)
   return shifts[i].count == 0 and shifts[last % #shifts + 1].count == 0 and length or nil
 end
 
----@param station des.theory.Place
+---@param station des.theory.Place or a resource, with the nodes that use it, and `shared`
 ---@return number servers the most that overtime can add to the mean number of servers
 return function(station)
   local shifts = station.shifts
@@ -33,16 +33,16 @@ return function(station)
     or station.mean_servers == math.huge then
     return 0
   end
-  local stay, fixed = 0, fixed_time(station)
-  for _, node in ipairs(station.nodes) do stay = math.max(stay, longest_stay(node.service)) end
+  local stay, fixed = 0, not (station.workshop or station.shared) and fixed_time(station)
+  for _, node in ipairs(station.nodes) do stay = math.max(stay, longest_stay(node.service) / node.pace) end
   local overtime, cycle, most = 0, 0, 0
   for i, shift in ipairs(shifts) do
-    local leaving = shift.count - shifts[i % #shifts + 1].count
+    local leaving = shift.count - (station.handover and 0 or shifts[i % #shifts + 1].count)
     if leaving > 0 then
       local on = fixed and crew_time(shifts, i)
       overtime = overtime + leaving * (on and math.max(0, math.ceil(on / fixed - 1e-9) * fixed - on) or stay)
     end
     cycle, most = cycle + shift.length, math.max(most, shift.count)
   end
-  return math.min(overtime / cycle, most - station.mean_servers)
+  return math.min(overtime / cycle, station.handover and math.huge or most - station.mean_servers)
 end

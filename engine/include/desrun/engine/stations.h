@@ -65,7 +65,8 @@ typedef des_status (*des_router)(des_sim *sim, const des_station_job *job, void 
 DES_API des_status des_station_route_with(des_station *station, const char *job_class, des_router router,
                                           void *context);
 
-typedef enum des_station_job_end { DES_SERVED, DES_LOST, DES_BALKED, DES_RENEGED } des_station_job_end;
+/* DES_EVICTED is only for jobs that have a route on it: see des_station_set_route. */
+typedef enum des_station_job_end { DES_SERVED, DES_LOST, DES_BALKED, DES_RENEGED, DES_EVICTED } des_station_job_end;
 
 /* Called as an event, so it may change the network. The job is valid during the call only. */
 typedef des_status (*des_leave)(des_sim *sim, const des_station_job *job, des_station_job_end end, void *context);
