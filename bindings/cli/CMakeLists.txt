@@ -1,12 +1,16 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.35)
+pkg_check_modules(LIBEDIT REQUIRED IMPORTED_TARGET libedit)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/cli/(main\\.c|mpi/[^/]*)$")
 add_library(desrun_command STATIC ${sources})
 target_include_directories(desrun_command PUBLIC .. ../../engine)
 target_compile_definitions(desrun_command PUBLIC _GNU_SOURCE)
-target_link_libraries(desrun_command PUBLIC desrun_static PkgConfig::JANSSON PkgConfig::SQLITE)
+target_link_libraries(desrun_command PUBLIC desrun_static PkgConfig::JANSSON PkgConfig::SQLITE PkgConfig::LIBEDIT)
+
+file(GLOB kinds CONFIGURE_DEPENDS new/kinds/*.lua)
+desrun_embed(desrun_command model_kinds "${CMAKE_CURRENT_SOURCE_DIR}/new/kinds" ${kinds})
 
 find_file(DESRUN_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
           DOC "Chart.js 3, which reports hold a copy of (Debian's libjs-chart.js)")

@@ -25,7 +25,7 @@ static des_status prepare_linear(des_distribution *d) {
   d->moments = (des_moments){des_linear_apply(linear, part.mean), slope * part.variance * slope};
   d->sample = sample_linear;
   /* A multiple of an exponential is one, which is drawn faster and has theory. */
-  bool is_exponential = d->parts[0]->exponential_mean > 0 && linear.shift == 0 && d->moments.mean > 0;
+  bool is_exponential = d->parts[0]->family == &des_exponential_family && linear.shift == 0 && d->moments.mean > 0;
   if (slope != 0 && !(is_exponential && isfinite(d->moments.mean))) return DES_OK;
   if (slope == 0)
     return des_distribution_init(d, d->stream, &des_constant_family,

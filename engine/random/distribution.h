@@ -49,7 +49,7 @@ typedef struct des_linear {
 } des_linear;
 
 struct des_distribution {
-  double exponential_mean; /* 0 in every other family */
+  double exponential_mean; /* for drawing alone; 0 wherever `sample` draws */
   des_stream *stream;
   double (*sample)(des_distribution *distribution);
   const des_family *family;

@@ -22,14 +22,17 @@ const des_family des_constant_family = {
     .moments = constant_moments,
 };
 
+static double exponential_mean(const des_distribution *d) { return des_given(d, 0) ? 1 / d->given[0] : d->given[1]; }
+
 /* des_sample draws the exponential itself. */
 static des_status prepare_exponential(des_distribution *d) {
-  d->exponential_mean = des_given(d, 0) ? 1 / d->given[0] : d->given[1];
+  d->exponential_mean = exponential_mean(d);
   return DES_OK;
 }
 
 static des_moments exponential_moments(const des_distribution *d) {
-  return (des_moments){d->exponential_mean, d->exponential_mean * d->exponential_mean};
+  double mean = exponential_mean(d);
+  return (des_moments){mean, mean * mean};
 }
 
 const des_family des_exponential_family = {

@@ -58,7 +58,7 @@ static des_hump whole_hump(const des_distribution *d) {
 static des_hump real_hump(const des_distribution *d) {
   const des_family *family = d->family;
   const double *given = d->given;
-  if (family == &des_exponential_family) return des_exponential_hump(d->exponential_mean);
+  if (family == &des_exponential_family) return des_exponential_hump(des_distribution_mean(d));
   if (family == &des_uniform_family) return straight(flat, 0, given[0], given[1] - given[0], 1);
   if (family == &des_weibull_family) return logarithmic(log_of_gamma, 1, given[1], d->weibull_power);
   if (family == &des_pareto_family) return logarithmic(falling, given[0], given[1], 1);

@@ -3,11 +3,6 @@
 #include "queueing/quantity.h"
 #include "stations/workshop.h"
 
-typedef struct des_changeover {
-  uint32_t to;
-  des_quantity time;
-} des_changeover;
-
 des_status des_check_changeover(des_sim *sim, const char *from, const char *to, const des_quantity *time) {
   if (!time) return des_fail(sim, DES_ERROR_ARGUMENT, "a changeover needs a time");
   DES_TRY(des_check_quantity(sim, "changeover", time));

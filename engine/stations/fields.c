@@ -82,6 +82,10 @@ des_status des_field_quantity(des_sim *sim, const char *name, des_quantity *quan
   return DES_OK;
 }
 
+const char *des_field_read_by(const des_quantity *quantity) {
+  return quantity->function == read_field ? ((const des_field *)quantity->context)->name : NULL;
+}
+
 /* The job's block, with every field absent; NULL after a fault. */
 static des_job_numbers *claim_numbers(des_station_job *job) {
   des_fields *fields = job->network->fields;

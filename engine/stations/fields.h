@@ -26,6 +26,9 @@ static inline const des_job_numbers *des_numbers_of(const des_station_job *job) 
 size_t des_field_place(const des_network *network, const char *name);
 const char *des_field_name(const des_network *network, size_t place);
 
+/* The name of the field that a quantity reads; NULL if it is no field. */
+const char *des_field_read_by(const des_quantity *quantity);
+
 /* Gives `to` numbers of its own, equal to those of `from`. Running out of memory is a fault. */
 void des_job_copy_numbers(des_station_job *to, const des_station_job *from);
 void des_job_drop_numbers(des_station_job *job);

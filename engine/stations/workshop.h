@@ -30,6 +30,11 @@ typedef struct des_batching {
   double wait;
 } des_batching;
 
+typedef struct des_changeover {
+  uint32_t to;
+  des_quantity time;
+} des_changeover;
+
 typedef struct des_design {
   unsigned features;
   des_station_options options;

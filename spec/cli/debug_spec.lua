@@ -175,6 +175,15 @@ describe("--debug on a terminal", function()
     assert.equal(0, talk.status, talk.shown)
   end)
 
+  it("recalls and edits lines, whatever characters they hold", function()
+    local UP, LEFT, HOME = "\27[A", "\27[D", "\1"
+    local talk = converse(models.write(models.ENDLESS), {
+      { PROMPT, "111 * 3\n" }, { "(?s)333.*" .. PROMPT, UP .. "\1277\n" },
+      { "(?s)777.*" .. PROMPT, UP .. UP .. LEFT:rep(4) .. "1" .. HOME .. "2\n" },
+      { "(?s)63333.*" .. PROMPT, "1000 + #'éé\127'\n" }, { "(?s)1002.*" .. PROMPT, "quit\n" } })
+    assert.equal(0, talk.status, talk.shown)
+  end)
+
   it("breaks into an endless handler at the second Ctrl-C", function()
     local talk = converse(models.write("local n = 0 sim:at(1, function() print('in')\nwhile true do n = 5 end end)"),
       { { PROMPT, "\n" }, { "in\r", "\3\3" }, { PROMPT, "n * 111\n" }, { "(?s)555.*" .. PROMPT, "quit\n" } })

@@ -112,3 +112,66 @@ describe("the engine's own events in a trace", function()
     assert.same(models.lines(run.err), seen)
   end)
 end)
+
+describe("what a process did, in a trace", function()
+  local model = models.write([[
+    local nurses, box = sim:resource("nurses", { queue_limit = 2 }), sim:queue("box")
+    local lab = sim:station("lab", { service = 1 })
+    sim:spawn(function() local grant = nurses:acquire() sim:hold(4.2) grant:release() box:put(1) end)
+    sim:spawn(function() nurses:use(2) lab:visit() end)
+    sim:spawn(function() if not nurses:acquire { timeout = 1 } then box:get() end end)
+    local last = sim:spawn(function() if not nurses:acquire() then sim:hold(math.huge) end end)
+    sim:at(9, last.interrupt, last)]])
+  local deeds = {
+    { "gets nurses", "holds 4.2" },
+    { "waits for nurses, to use for 2" },
+    { "waits for nurses" },
+    { "finds the line full for nurses", "waits for an interrupt" },
+    { "gives up waiting for nurses", "waits for an item from box" },
+    { "releases nurses", "gets room in box", "ends" },
+    { "gets an item from box", "ends" },
+    { "has used nurses", "waits for its visit to lab" },
+    { "has waited for its visit to lab", "ends" },
+    { "is interrupted", "ends" },
+  }
+
+  it("is a field of its event's JSON, and of no other", function()
+    local found = {}
+    for i, event in ipairs(traced(model, "-r", 1)) do
+      assert.equal(i, event.event)
+      assert.equal(event.name:find("^process ") ~= nil, event.did ~= nil)
+      found[#found + 1] = event.did
+    end
+    assert.same(deeds, found)
+  end)
+
+  it("follows its event's line of text", function()
+    local found = {}
+    for _, line in ipairs(models.lines(ends(desrun(model, "-r", 1, "--trace"), 0).err)) do
+      if line:find("^%S+ +process ") then found[#found + 1] = {} end
+      if line:find("^ ") then table.insert(found[#found], line:match("^ +(.*)")) end
+    end
+    assert.same(deeds, found)
+  end)
+
+  it("names each of several resources", function()
+    local events = traced(models.write([[
+      local a, b, c = sim:resource("a", { capacity = 2 }), sim:resource("b"), sim:resource("c")
+      for _ = 1, 2 do sim:spawn(function() sim:acquire { { a, 2 }, { any = { b, c } } } sim:hold(1) end) end]]),
+      "-r", 1)
+    assert.same({ "waits for 2 of a and b or c" }, events[2].did)
+    assert.matches("^gets .*2 of a", events[1].did[1])
+    assert.matches("^releases .*%f[%a]b%f[%A]", events[3].did[1])
+  end)
+
+  it("is bounded, keeps names as text, and ends with a failure", function()
+    local file = support.folder() .. "/trace.jsonl"
+    local failing = models.write([[
+      local odd = sim:resource('a"\n[')
+      sim:spawn(function() for _ = 1, 500 do odd:acquire():release() end error("no") end)]])
+    ends(desrun(failing, "-r", 1, "--trace=" .. file), 1)
+    local did = records(support.read(file))[1].did
+    assert.same({ 102, 'gets a"\n[', "...", "fails" }, { #did, did[1], did[101], did[102] })
+    support.contains(desrun(failing, "-r", 1, "--trace").err, ' releases a"\\')
+  end)
+end)

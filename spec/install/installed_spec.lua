@@ -157,7 +157,8 @@ describe("the .deb", function()
 
   it("depends on what it links, and leaves MPI to a package of its own", function()
     local depends = run(work, "dpkg-deb -f desrun_*.deb Depends Recommends")
-    support.contains(depends, "libc6", "libcsv3", "libjansson4", "liblua5.4-0", "libsqlite3-0", "libzip", "libexpat1")
+    support.contains(depends, "libc6", "libcsv3", "libjansson4", "liblua5.4-0", "libsqlite3-0", "libzip", "libexpat1",
+      "libedit2")
     assert.falsy(depends:find("mpi"))
     support.contains(run(work, "dpkg-deb -f desrun-mpi_*.deb Depends"), "desrun (= ", "libopenmpi")
     support.contains(run(work, "dpkg-deb -c desrun-mpi_*.deb"), "./usr/bin/desrun-mpi")

@@ -205,16 +205,18 @@ static bool obey(session *self, order asked) {
 }
 
 static void converse(session *self) {
+  line_editor *editor = editor_open(self->run->standard_output.descriptor);
   for (bool goes_on = begin(self); goes_on && supervisor_stop_reason() == STOP_NONE;) {
     working = NULL;
     was_interrupted = false;
-    say(self, "(desrun) ");
-    char *line = input_line(&was_interrupted);
+    say(self, "%s", editor ? "" : INPUT_PROMPT);
+    char *line = input_line(editor, &was_interrupted);
     if (!line || !self->is_terminal) say(self, "%s\n", line ? line : "");
     working = self->debugger;
     goes_on = line ? obey(self, order_read(line)) : was_interrupted;
     free(line);
   }
+  editor_close(editor);
 }
 
 /* Runs the probes and pilots that come first, so that the job is the one that a normal run would have. If one of them

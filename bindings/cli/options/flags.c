@@ -10,6 +10,10 @@
 /* docs/reference/command.md and docs/desrun.1 list the same options; a spec checks it. */
 // clang-format off
 static const option_row own_rows[] = {
+  {.help = "Models"},
+  {"new", 0, ANY, "KIND FILE", read_text, AT(new_kind), .help = "write a model to start from; alone, list kinds"},
+  {"describe", 0, RUNS, NULL, read_flag, AT(describe), .help = "show what the model is made of, and its loads"},
+
   {.help = "Experiment"},
   {"param", 'p', RUNS, "NAME=VALUE", read_repeated, AT(params), .help = "set a parameter; a,b,c or from:to:step sweeps it"},
   {"scenarios", 0, RUNS, "FILE", read_text, AT(scenarios), .help = "a scenario for each row of a CSV file"},
@@ -99,7 +103,9 @@ int value_need(const option_row *row) {
 void flags_write_help(FILE *out) {
   enum { HELP_COLUMN = 31 };
   fputs("Usage: desrun [options] model.lua [options]\n"
-        "Runs a discrete-event model, and prints its results with confidence intervals.\n",
+        "Runs a discrete-event model, and prints its results with confidence intervals.\n"
+        "To begin, try: desrun --new queue model.lua\n"
+        "The manual is in docs/ (installed: share/desrun/docs); start with tutorial.md.\n",
         out);
   for (const option_row *row = flags()->rows; row < flags()->rows + flags()->count; row++) {
     if (!row->name) {

@@ -67,6 +67,12 @@ static bool suits_debugging(const option_row *row) {
   return row->scope == ANY || list_has(&(const text_list){(char **)names, COUNT_OF(names)}, row->name);
 }
 
+static bool suits_describing(const option_row *row) {
+  static const char *const names[] = {"describe", "output", "drain"};
+  if (strncmp(row->name, "trace", strlen("trace")) == 0 || strcmp(row->name, "debug") == 0) return false;
+  return suits_debugging(row) || list_has(&(const text_list){(char **)names, COUNT_OF(names)}, row->name);
+}
+
 static void note_for_fitting(options *chosen, const option_row *row) {
   static const char *const shared[] = {"format", "output", "report", "timeout"};
   bool is_own = row->field >= offsetof(options, fit) && row->field < offsetof(options, fit) + sizeof(fit_options);
@@ -91,6 +97,10 @@ static bool take_option(options *chosen, int code, const char *word, const char 
   bool refused = code == '?' || code == ':';
   const option_row *row = row_for(refused ? optopt : code);
   if (!row || !spelt_out(word, row)) return refuse_unknown(word);
+  if (refused && strcmp(row->name, "new") == 0) {
+    chosen->new_kind = "";
+    return true;
+  }
   if (refused) {
     console_say("--%s %s%s", row->name, row->value ? "needs a value: " : "takes no value",
                 row->value ? row->value : "");
@@ -105,6 +115,8 @@ static bool take_option(options *chosen, int code, const char *word, const char 
   for (scope use = row->scope + 1; use <= ANY; use++)
     if (!unsuited[use]) unsuited[use] = row->name;
   if (!suits_debugging(row) && !chosen->undebuggable_option) chosen->undebuggable_option = row->name;
+  if (!suits_describing(row) && !chosen->undescribable_option) chosen->undescribable_option = row->name;
+  if (strcmp(row->name, "new") != 0) chosen->other_than_new = row->name;
   note_for_fitting(chosen, row);
   return !expected;
 }
@@ -114,7 +126,11 @@ static bool consistent(const options *chosen, const char *const *unsuited) {
   const char *reading = chosen->studies ? "--studies" : chosen->study ? "--study" : NULL;
   if (chosen->help || chosen->version) return true;
   if (chosen->fitting_option) return consistent_for_fitting(chosen);
-  if (!reading && !chosen->model && chosen->database)
+  if (chosen->new_kind && chosen->other_than_new)
+    console_say("--new only writes a file, so it takes no --%s", chosen->other_than_new);
+  else if (chosen->new_kind)
+    return true;
+  else if (!reading && !chosen->model && chosen->database)
     console_say("--db needs a model to run, --studies or --study N");
   else if (!reading && !chosen->model)
     console_say("no model given\n  usage: desrun [options] model.lua; see --help");
@@ -126,6 +142,8 @@ static bool consistent(const options *chosen, const char *const *unsuited) {
     console_say("%s runs nothing, so it takes no model (%s)", reading, chosen->model);
   else if (reading && useless)
     console_say("%s takes no --%s", reading, useless);
+  else if (chosen->describe && chosen->undescribable_option)
+    console_say("--describe runs no experiment, so it takes no --%s", chosen->undescribable_option);
   else if (chosen->plan.sensitivity && (chosen->plots.count || chosen->logs[LOG_SERIES] || chosen->logs[LOG_VISITS] ||
                                         chosen->logs[LOG_OBSERVATIONS]))
     console_say("--sensitivity has no one scenario to record, so it takes no --plot, --series, --visits or "

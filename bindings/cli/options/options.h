@@ -22,6 +22,11 @@ typedef struct options {
   const char *model;
   const char *model_option; /* the first option given that a plain script has no use for */
 
+  const char *new_kind;       /* empty to list the kinds; `model` is the file to write */
+  const char *other_than_new; /* any other option given */
+  bool describe;
+  const char *undescribable_option; /* the first option given that --describe cannot honour */
+
   text_list params;
   const char *scenarios;
   des_plan plan; /* as given */

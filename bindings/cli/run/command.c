@@ -3,7 +3,9 @@
 #include "cli/db/store.h"
 #include "cli/db/studies.h"
 #include "cli/debug/session.h"
+#include "cli/describe/describe.h"
 #include "cli/fit/fit.h"
+#include "cli/new/new.h"
 #include "cli/options/help.h"
 #include "cli/output/results.h"
 #include "cli/run/deadline.h"
@@ -123,6 +125,7 @@ static exit_status run_model(command *run) {
 
   status = setup_experiment(chosen, run->model, &run->experiment);
   if (status != DES_OK) return refuse(status, des_experiment_message(run->experiment));
+  if (chosen->describe) return describe_model(run);
   run->warnings.scenarios = scenarios_of(run);
   des_experiment_on_warning(run->experiment, warnings_show_early, &run->warnings);
   des_experiment_on_names(run->experiment, check_after_setup, run);
@@ -238,7 +241,8 @@ static exit_status execute(command *run) {
   if (!open_outputs(run) || !open_exhibits(run)) return STATUS_USAGE;
   if (chosen->version) return help_write_version(&run->standard_output);
   if (chosen->help && help_write_options(&run->standard_output) != STATUS_DONE) return STATUS_FAILED;
-  if (chosen->help && !chosen->model) return STATUS_DONE;
+  if (chosen->help && (!chosen->model || chosen->new_kind)) return STATUS_DONE;
+  if (chosen->new_kind) return new_model(chosen->new_kind, chosen->model, &run->standard_output);
   if (chosen->studies && !chosen->help)
     return studies_list(chosen, chosen->output ? &run->file : &run->standard_output);
 

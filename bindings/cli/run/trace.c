@@ -6,10 +6,14 @@
 #include "cli/text/console.h"
 #include "cli/text/number.h"
 #include "cli/text/text.h"
+#include "host/debug/trace.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+enum { TIME_WIDTH = 18, DEED_INDENT = TIME_WIDTH + 4 };
 
 static trace_format format_for(const char *path) {
   bool is_json = text_ends_with(path, ".jsonl") || text_ends_with(path, ".ndjson") || text_ends_with(path, ".json");
@@ -57,7 +61,7 @@ static void put_heading(FILE *out, const des_instance *instance) {
 
 static void put_text_event(FILE *out, const trace *events, const des_trace *event) {
   if (event->is_first && events->headed && event->instance) put_heading(out, event->instance);
-  fprintf(out, "%-18s", des_number_exact(event->event.time).text);
+  fprintf(out, "%-*s", TIME_WIDTH, des_number_exact(event->event.time).text);
   put_name(out, "  ", event->event.name);
   for (size_t i = 0; i < event->argument_count; i++) put_value(out, i ? ", " : "  ", event->arguments[i]);
   fputc('\n', out);
@@ -98,17 +102,11 @@ static void put_json_event(FILE *out, trace *events, const des_trace *event) {
     put_json_value(out, event->arguments[i]);
     if (is_described) fputc('}', out);
   }
-  fprintf(out, "],%s}\n", events->origin);
+  fprintf(out, "],%s", events->origin);
 }
 
-static des_status trace_event(const des_trace *event, void *context) {
-  trace *events = context;
-  text_builder line;
-  if (events->format == TRACE_JSON_LINES)
-    put_json_event(text_start(&line), events, event);
-  else
-    put_text_event(text_start(&line), events, event);
-  char *text = text_finish(&line);
+/* Frees the text. A failure stops the run. */
+static bool emit(trace *events, char *text) {
   bool written = true;
   if (events->file.name) {
     pthread_mutex_lock(&events->lock);
@@ -116,21 +114,69 @@ static des_status trace_event(const des_trace *event, void *context) {
     written = !events->file.error;
     pthread_mutex_unlock(&events->lock);
     if (!written) supervisor_stop(STOP_FAILED);
-  } else if (!console_write(stderr, text, line.size)) {
+  } else if (!console_write(stderr, text, strlen(text))) {
     written = false;
     supervisor_stop(STOP_OUTPUT_LOST);
   }
   free(text);
-  return written ? DES_OK : des_fail(event->sim, DES_ERROR_CANCELLED, "the trace cannot be written");
+  return written;
+}
+
+static void close_line(trace *events) {
+  char *line = atomic_exchange(&events->open_line, NULL);
+  if (line) emit(events, text_format("%s]}\n", line));
+  free(line);
+}
+
+static des_status trace_event(const des_trace *event, void *context) {
+  trace *events = context;
+  close_line(events);
+  text_builder line;
+  FILE *out = text_start(&line);
+  bool is_json = events->format == TRACE_JSON_LINES, stays_open = is_json && des_trace_is_of_process(event);
+  if (is_json) {
+    put_json_event(out, events, event);
+    fputs(stays_open ? ",\"did\":[" : "}\n", out);
+  } else {
+    put_text_event(out, events, event);
+  }
+  if (stays_open) events->open_line = text_finish(&line);
+  if (stays_open || emit(events, text_finish(&line))) return DES_OK;
+  return des_fail(event->sim, DES_ERROR_CANCELLED, "the trace cannot be written");
+}
+
+static void add_json_deed(trace *events, const char *text) {
+  char *so_far = atomic_exchange(&events->open_line, NULL);
+  if (!so_far) return;
+  text_builder line;
+  FILE *out = text_start(&line);
+  fprintf(out, "%s%s", so_far, text_ends_with(so_far, "[") ? "" : ",");
+  put_json_text(out, text);
+  events->open_line = text_finish(&line);
+  free(so_far);
+}
+
+static void trace_deed(const char *text, bool is_last, void *context) {
+  trace *events = context;
+  if (events->format == TRACE_JSON_LINES) {
+    add_json_deed(events, text);
+    if (is_last) close_line(events);
+    return;
+  }
+  char *harmless = text_as_line(text);
+  emit(events, text_format("%*s%s\n", DEED_INDENT, "", harmless));
+  free(harmless);
 }
 
 void trace_model(trace *events, const trace_options *chosen, des_model *model) {
   events->format = chosen->format;
   des_model_on_trace(model, trace_event, events);
+  des_model_on_deed(model, trace_deed);
   des_model_limit_trace(model, chosen->from, chosen->to);
 }
 
 bool trace_finish(trace *events, bool even_if_empty) {
+  close_line(events);
   if (!events->file.name) return true;
   pthread_mutex_lock(&events->lock);
   if (even_if_empty) output_begin(&events->file);
@@ -143,4 +189,5 @@ bool trace_finish(trace *events, bool even_if_empty) {
 void trace_close(trace *events) {
   output_close(&events->file);
   free(events->origin);
+  free(events->open_line);
 }

@@ -6,6 +6,7 @@
 
 #include <desrun/host.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 typedef enum trace_format { TRACE_UNCHOSEN, TRACE_TEXT, TRACE_JSON_LINES } trace_format;
 
@@ -20,7 +21,8 @@ typedef struct trace {
   bool finished;
   bool headed; /* say which replication the events belong to */
   trace_format format;
-  char *origin; /* the present replication, as JSON fields */
+  char *origin;            /* the present replication, as JSON fields */
+  char *_Atomic open_line; /* the JSON of a process's event, up to the latest thing that it did */
 } trace;
 
 /* Fills in the defaults. Any of these options turns the trace on. False, having said why, for bad usage. */

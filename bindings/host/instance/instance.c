@@ -246,6 +246,7 @@ static int run_setup(lua_State *L) {
   instance->state.sim = sim;
   sim->unit = instance->state.model->unit;
   if (instance->recording && des_recorder_attach(sim, instance->recording) != DES_OK) des_state_raise_memory(L);
+  if (instance->before_setup.callback) instance->before_setup.callback(sim, instance->before_setup.context);
   instance->is_started = true;
   instance->is_warm = instance->warmup == 0;
   des_push_reference(L, instance->params_reference);

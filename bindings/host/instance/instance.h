@@ -14,6 +14,7 @@ struct des_instance {
   int model_reference, params_reference, sim_reference;
   bool has_run_file, is_started, is_warm, has_ended, is_quiet;
   struct des_recording *recording; /* to be attached to the simulation before setup */
+  des_hook before_setup;           /* sees the new simulation, and cannot fail */
   unsigned param_misses;
   des_status spent;
   des_failure failure;

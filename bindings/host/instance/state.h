@@ -62,6 +62,8 @@ struct des_state {
   des_open_run open_run;
   des_listener print, warn;
   bool is_traced, has_traced, warnings_off;
+  const struct des_lua_process *traced_process; /* whose turn it is, if its event was traced */
+  unsigned deeds_told;                          /* in that turn */
   des_channel out, err, warning;
 
   /* Lua's own functions, for those that replace them to call. */

@@ -42,6 +42,7 @@ struct des_model {
   size_t function_count, function_capacity;
   des_error_callback report;
   des_trace_callback trace;
+  void (*hear_deed)(const char *text, bool is_last, void *context); /* see debug/trace.h */
   double trace_from, trace_to;
   bool has_trace_window;
   des_poll_callback poll;

@@ -2,7 +2,7 @@
 #include "random/composite.h"
 
 #include "lua/core/delay.h"
-#include "lua/core/distribution.h"
+#include "lua/core/draws.h"
 #include "lua/core/methods.h"
 
 static const char ARITHMETIC[] = "arithmetic on a distribution";
@@ -24,6 +24,7 @@ static int push_whole(lua_State *L, int parent, const char *call, const des_comp
               des_composite_init(&made->distribution, des_lua_engine(&made->object), composition));
   made->form = is_whole ? AS_INTEGER : AS_FLOAT;
   made->object.engine = &made->distribution;
+  if (des_lua_counts_draws(&made->object)) des_lua_count_samples(made);
   return 1;
 }
 

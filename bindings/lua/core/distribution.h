@@ -13,8 +13,14 @@ enum { KEPT_VALUES = 2 }; /* the user value that holds that table, or the parts 
 typedef struct lua_distribution {
   des_lua_object object;
   draw_form form;
+  struct des_draw_count *draws; /* see draws.h, as for the next */
+  double (*uncounted_sample)(des_distribution *distribution);
   des_distribution distribution; /* last, as its lists follow it */
 } lua_distribution;
+
+/* random.c. As tostring gives it. */
+enum { DES_LUA_DISTRIBUTION_TEXT = 256 };
+void des_lua_distribution_text(const lua_distribution *self, char text[DES_LUA_DISTRIBUTION_TEXT]);
 
 /* composite.c */
 int des_lua_distribution_add(lua_State *L);

@@ -5,7 +5,7 @@
 
 #include "core/text.h"
 #include "lua/core/check.h"
-#include "lua/core/distribution.h"
+#include "lua/core/draws.h"
 #include "lua/fit/fit.h"
 
 bool des_lua_distribution_is_numeric(const des_lua_object *distribution) {
@@ -13,11 +13,14 @@ bool des_lua_distribution_is_numeric(const des_lua_object *distribution) {
   return form != AS_BOOLEAN && form != AS_KEPT_VALUE;
 }
 
-static int push_kept_value(lua_State *L, des_distribution *distribution) {
+static int push_kept_value(lua_State *L, lua_distribution *self) {
+  des_distribution *distribution = &self->distribution;
   size_t position = distribution->family->pick ? distribution->family->pick(distribution) : 0;
   if (lua_getiuservalue(L, 1, KEPT_VALUES) != LUA_TTABLE)
     des_lua_fail(L, "draw", "the distribution has lost its values");
   lua_rawgeti(L, -1, (lua_Integer)position + 1);
+  if (des_lua_counts_draws(&self->object))
+    des_lua_count_draw(self, self->form == AS_KEPT_NUMBER ? lua_tonumber(L, -1) : NAN);
   return 1;
 }
 
@@ -33,7 +36,7 @@ static int distribution_draw(lua_State *L) {
   if (DES_UNLIKELY(lua_gettop(L) > 1))
     des_lua_fail(L, des_distribution_family(&self->distribution),
                  "a draw takes no arguments; for other parameters, make another distribution");
-  if (DES_UNLIKELY(self->form >= AS_KEPT_NUMBER)) return push_kept_value(L, &self->distribution);
+  if (DES_UNLIKELY(self->form >= AS_KEPT_NUMBER)) return push_kept_value(L, self);
   double drawn = des_sample(&self->distribution);
   if (DES_LIKELY(self->form == AS_FLOAT))
     lua_pushnumber(L, drawn);
@@ -61,13 +64,16 @@ static int distribution_mean(lua_State *L) { return push_moment(L, "mean", des_d
 
 static int distribution_variance(lua_State *L) { return push_moment(L, "variance", des_distribution_variance); }
 
-static int distribution_tostring(lua_State *L) {
-  lua_distribution *self = (lua_distribution *)des_lua_self(L, &des_lua_distribution_class, "tostring");
-  char text[256] = "";
+void des_lua_distribution_text(const lua_distribution *self, char text[DES_LUA_DISTRIBUTION_TEXT]) {
   if (self->form == AS_KEPT_VALUE)
-    des_append(text, sizeof text, "%s{...}", des_distribution_family(&self->distribution));
+    snprintf(text, DES_LUA_DISTRIBUTION_TEXT, "%s{...}", des_distribution_family(&self->distribution));
   else
-    des_distribution_describe(&self->distribution, text, sizeof text);
+    des_distribution_describe(&self->distribution, text, DES_LUA_DISTRIBUTION_TEXT);
+}
+
+static int distribution_tostring(lua_State *L) {
+  char text[DES_LUA_DISTRIBUTION_TEXT];
+  des_lua_distribution_text((lua_distribution *)des_lua_self(L, &des_lua_distribution_class, "tostring"), text);
   lua_pushstring(L, text);
   return 1;
 }
@@ -187,6 +193,7 @@ static int new_distribution(lua_State *L, const char *call) {
               des_distribution_init(&made->distribution, stream->engine, family, read.parameters, read.count));
   made->form = read.form;
   made->object.engine = &made->distribution;
+  if (des_lua_counts_draws(&made->object)) des_lua_count_samples(made);
   return 1;
 }
 
@@ -209,7 +216,9 @@ static int stream_random(lua_State *L) {
   des_lua_object *self = des_lua_self(L, &des_lua_stream_class, "random");
   if (DES_UNLIKELY(lua_gettop(L) > 1))
     des_lua_fail(L, "random", "it takes no arguments; for a range, use integer{ min, max } or uniform{ min, max }");
-  lua_pushnumber(L, des_uniform(self->engine));
+  double drawn = des_uniform(self->engine);
+  if (des_lua_counts_draws(self)) des_lua_count_uniform(self, drawn);
+  lua_pushnumber(L, drawn);
   return 1;
 }
 

@@ -25,6 +25,8 @@ enum {
 
 enum { DES_LUA_CACHED_HANDLERS = 32 };
 
+struct des_lua_deed;
+
 struct des_lua_sim {
   des_lua_object object;
   /* Set while the engine may call back: a thread whose current frame has an object of this simulation at index 1.
@@ -38,6 +40,10 @@ struct des_lua_sim {
   } cache[DES_LUA_CACHED_HANDLERS];
   intptr_t lasting_handlers;
   struct des_lua_processes *processes;
+  /* NULL unless its processes are watched. It is called in the midst of a change, so it may only read. */
+  void (*see_deed)(const struct des_lua_deed *deed, void *context);
+  void *deed_context;
+  struct des_draw_watch *draw_watch; /* NULL unless its draws are counted */
   uint64_t serials;
   unsigned calls_open; /* methods that are running Lua code and will use the engine afterwards */
   bool results_read_clock, is_hosted, has_error, in_trigger;

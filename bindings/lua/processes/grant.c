@@ -1,6 +1,6 @@
 /* Grants: the units that a process has acquired. They go back when it ends, unless they are kept. */
 #include "lua/core/environment.h"
-#include "lua/processes/process.h"
+#include "lua/processes/deeds.h"
 #include "lua/slips/slips.h"
 #include "queueing/claims.h"
 
@@ -12,6 +12,7 @@ typedef struct grant_object {
 } grant_object;
 
 static void unlink_grant(des_lua_process *process, des_request *grant) {
+  if (des_lua_is_watched(process) && grant->is_holding) des_lua_tell_release(process, grant);
   *(grant->grants.previous ? &grant->grants.previous->grants.next : &process->grants) = grant->grants.next;
   if (grant->grants.next) grant->grants.next->grants.previous = grant->grants.previous;
 }

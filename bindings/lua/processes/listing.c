@@ -20,29 +20,36 @@ static bool is_blocked(const des_lua_process *process) {
   return request ? request->answer == DES_WAITING && !request->is_holding : hold_end(process) == INFINITY;
 }
 
+des_label des_lua_want_label(const des_request_kind *kind, double amount, const char *object) {
+  if (kind == &des_lua_signal_kind) return (des_label){"a signal"};
+  if (kind == &des_lua_join_kind) return (des_label){"another process to end"};
+  if (kind == &des_lua_any_kind) return (des_label){"any of a list of signals or processes"};
+  if (kind == &des_lua_all_kind) return (des_label){"all of a list of signals or processes"};
+  if (kind == &des_lua_condition_kind) return (des_label){"a condition"};
+  des_label label = {""};
+  char *text = label.text;
+  if (kind == &des_queue_put_kind || kind == &des_container_put_kind)
+    des_append(text, sizeof label.text, "room in ");
+  else if (kind == &des_queue_get_kind)
+    des_append(text, sizeof label.text, "an item from ");
+  else if (isnan(amount))
+    des_append(text, sizeof label.text, "some of ");
+  else if (amount != 1 || kind == &des_container_get_kind)
+    des_append(text, sizeof label.text, "%s of ", des_number(amount).text);
+  des_append(text, sizeof label.text, "%s", object);
+  return label;
+}
+
 des_label des_lua_wait_label(const des_lua_process *process) {
   const des_request *request = process->wait;
-  des_label label = {""};
-  if (!is_blocked(process)) return label;
+  if (!is_blocked(process)) return (des_label){""};
   if (!request) return (des_label){"an interrupt"};
-  if (request->kind == &des_lua_signal_kind) return (des_label){"a signal"};
-  if (request->kind == &des_lua_join_kind) return (des_label){"another process to end"};
-  if (request->kind == &des_lua_any_kind) return (des_label){"any of a list of signals or processes"};
-  if (request->kind == &des_lua_all_kind) return (des_label){"all of a list of signals or processes"};
-  if (request->kind == &des_lua_condition_kind) return (des_label){"a condition"};
-  char *text = label.text;
   if (request->kind == &des_joint_kind) {
-    des_describe_needs(request->claimant, text, sizeof label.text);
+    des_label label = {""};
+    des_describe_needs(request->claimant, label.text, sizeof label.text);
     return label;
   }
-  if (request->kind == &des_queue_put_kind || request->kind == &des_container_put_kind)
-    des_append(text, sizeof label.text, "room in ");
-  else if (request->kind == &des_queue_get_kind)
-    des_append(text, sizeof label.text, "an item from ");
-  else if (request->amount != 1 || request->kind == &des_container_get_kind)
-    des_append(text, sizeof label.text, "%s of ", des_number(request->amount).text);
-  des_append(text, sizeof label.text, "%s", des_object_label(request->object).text);
-  return label;
+  return des_lua_want_label(request->kind, request->amount, des_object_label(request->object).text);
 }
 
 des_label des_lua_wait_line(const des_lua_process *process) { return des_lua_model_line(process->thread); }

@@ -9,6 +9,7 @@
 #include "lua/core/methods.h"
 #include "lua/core/traceback.h"
 #include "lua/module.h"
+#include "lua/processes/deeds.h"
 
 /* Finished coroutines are used again, since making one costs as much as the rest of a short process. */
 enum { MOST_SPARE_THREADS = 4096, MOST_FILES = 256 };
@@ -203,9 +204,11 @@ static des_status withdraw(lua_State *L, des_lua_process *process, des_lua_proce
     sim->processes->retiring = outer_process;
     des_lua_leave(sim, outer);
   }
+  if (state == DES_LUA_FAILED && des_lua_is_watched(process)) des_lua_tell(process, DES_DEED_FAILS, 0);
   if (process->grants && state == DES_LUA_FINISHED) des_lua_note_leaver(process);
   while (process->grants) des_lua_release_grant(process, process->grants);
   if (process->joiners) des_lua_fire(L, process->joiners, 0);
+  if (des_lua_is_watched(process) && state != DES_LUA_FAILED) des_lua_tell(process, DES_DEED_ENDS, 0);
   return status;
 }
 

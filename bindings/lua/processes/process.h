@@ -185,6 +185,9 @@ void des_lua_fire(lua_State *L, des_line *watchers, int index);
 int des_lua_await_signal(lua_State *L, des_lua_process *process, const des_lua_wait *wait, double timeout);
 
 /* listing.c */
+
+/* What such a request waits for, where `object` names where it waits. `amount` is NaN for any. */
+des_label des_lua_want_label(const des_request_kind *kind, double amount, const char *object);
 des_label des_lua_wait_label(const des_lua_process *process);
 des_label des_lua_wait_line(const des_lua_process *process);
 

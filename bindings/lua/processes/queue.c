@@ -7,7 +7,7 @@
 #include "lua/core/extras.h"
 #include "lua/core/methods.h"
 #include "lua/core/scalar.h"
-#include "lua/processes/process.h"
+#include "lua/processes/deeds.h"
 #include "lua/stations/shifts.h"
 
 enum { ITEMS = 2, ORDER };
@@ -272,7 +272,10 @@ static int queue_get(lua_State *L) {
   }
   if (DES_UNLIKELY(des_lua_is_disturbed(process))) return des_lua_refuse_wait(L, process, &wait, 0);
   des_queue *queue = self->engine;
-  if (!has_filter && queue->items.first) return give_entry(L, queue, take_first(L, self, wait.call));
+  if (!has_filter && queue->items.first) {
+    if (des_lua_is_watched(process)) des_lua_tell_of(process, DES_DEED_GETS, &des_queue_get_kind, &queue->object, 1);
+    return give_entry(L, queue, take_first(L, self, wait.call));
+  }
   des_request *request = des_lua_request(L, process, self->engine, priority);
   request->item.filter = has_filter ? ask_filter : NULL;
   place_request(L, self, wait.call, request, des_queue_request_get);
@@ -295,6 +298,7 @@ static int queue_put(lua_State *L) {
   des_queue *queue = self->engine;
   des_entry *entry = new_entry(L, self, type, priority);
   if (des_queue_is_plain(queue) && queue->items.count < queue->capacity) {
+    if (des_lua_is_watched(process)) des_lua_tell_of(process, DES_DEED_GETS, &des_queue_put_kind, &queue->object, 1);
     des_queue_store(queue, entry, NULL);
     lua_pushboolean(L, true);
     return 1;

@@ -8,7 +8,7 @@
 #include "core/triggers.h"
 #include "lua/core/delay.h"
 #include "lua/core/methods.h"
-#include "lua/processes/process.h"
+#include "lua/processes/deeds.h"
 #include "lua/slips/slips.h"
 #include "queueing/resource.h"
 
@@ -109,6 +109,7 @@ static void push_failure(lua_State *L, const des_lua_wait *wait) {
 
 int des_lua_refuse_wait(lua_State *L, des_lua_process *process, const des_lua_wait *wait, double time_left) {
   if (process->is_doomed) return lua_yield(L, 0);
+  if (des_lua_is_watched(process)) des_lua_tell(process, DES_DEED_IS_INTERRUPTED, 0);
   push_failure(L, wait);
   if (push_next_cause(L, process)) check_failure(L, process, wait, "preempted");
   if (wait->tells_time_left) lua_pushnumber(L, time_left);
@@ -196,6 +197,8 @@ int des_lua_sim_hold(lua_State *L) {
   des_lua_try(L, &sim->object, "hold", des_event_reserve(engine));
   des_lua_resume_at(process, end);
   process->state = DES_LUA_HOLDING;
+  /* The short cut above is never taken while events are watched. */
+  if (des_lua_is_watched(process)) des_lua_tell(process, DES_DEED_HOLDS, delay);
   return lua_yieldk(L, 0, 0, after_hold);
 }
 
@@ -228,12 +231,14 @@ static int after_request(lua_State *L, int status, lua_KContext context) {
   des_lua_process *process = resumed(L);
   des_request *request = process->wait;
   process->wait = NULL;
+  if (des_lua_is_watched(process) && request) des_lua_tell_request(L, process, request, false);
   return DES_LIKELY(request) ? answer(L, process, request, wait)
                              : des_lua_refuse_wait(L, process, wait, process->time_left);
 }
 
 int des_lua_await(lua_State *L, des_lua_process *process, des_request *request, const des_lua_wait *wait,
                   double timeout) {
+  if (des_lua_is_watched(process)) des_lua_tell_request(L, process, request, true);
   if (request->answer != DES_WAITING) return answer(L, process, request, wait);
   process->wait = request;
   if (DES_UNLIKELY(des_lua_is_disturbed(process))) { /* by a filter of its own, or by evicting itself */

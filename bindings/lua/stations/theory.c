@@ -1,4 +1,6 @@
 /* Describes a declared network to des/station_theory.lua, which knows what can be solved exactly. */
+#include "lua/stations/theory.h"
+
 #include <math.h>
 
 #include "core/extras.h"
@@ -27,7 +29,7 @@ static double parameter_of(const des_distribution *distribution, const char *nam
   return NAN;
 }
 
-static void set_quantity(lua_State *L, const char *field, const des_quantity *quantity) {
+void des_lua_push_moments(lua_State *L, const des_quantity *quantity) {
   const des_distribution *distribution = quantity->distribution;
   bool is_unknown = distribution ? distribution->varies_with_time : quantity->function != NULL;
   lua_newtable(L);
@@ -42,6 +44,10 @@ static void set_quantity(lua_State *L, const char *field, const des_quantity *qu
     if (distribution && strcmp(des_distribution_family(distribution), "pareto") == 0)
       des_lua_set_float(L, "tail", parameter_of(distribution, "shape"));
   }
+}
+
+static void set_quantity(lua_State *L, const char *field, const des_quantity *quantity) {
+  des_lua_push_moments(L, quantity);
   lua_setfield(L, -2, field);
 }
 
@@ -218,7 +224,7 @@ static bool is_opaque(const des_network *network) {
   return false;
 }
 
-static void push_network(lua_State *L, const des_network *network) {
+void des_lua_push_network(lua_State *L, const des_network *network) {
   lua_newtable(L);
   des_lua_set_boolean(L, "opaque", is_opaque(network));
   set_extras(L, &network->object);
@@ -258,7 +264,7 @@ void des_lua_push_station_theory(lua_State *L, int index) {
   /* No finalizer may change the network while it is being read. */
   bool was_collecting = lua_gc(L, LUA_GCISRUNNING) == 1;
   lua_gc(L, LUA_GCSTOP);
-  push_network(L, engine->network);
+  des_lua_push_network(L, engine->network);
   if (was_collecting) lua_gc(L, LUA_GCRESTART);
   lua_call(L, 1, 2);
   int warnings = lua_gettop(L);
