@@ -68,7 +68,8 @@ install(FILES README.md DESTINATION "${data_dir}" OPTIONAL)
 file(READ LICENSE copyright)
 if(TARGET desrun)
   string(APPEND copyright "
-The desrun command also holds Lua (Copyright Lua.org, PUC-Rio) and Chart.js (Copyright Chart.js Contributors), each
+The desrun command also holds Lua (Copyright Lua.org, PUC-Rio), Chart.js (Copyright Chart.js Contributors), dagre and
+graphlib (Copyright Chris Pettitt) and parts of Lodash (Copyright OpenJS Foundation and other contributors), each
 under these same terms.\n")
 endif()
 file(CONFIGURE OUTPUT copyright CONTENT "${copyright}" @ONLY)

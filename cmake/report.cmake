@@ -1,25 +1,45 @@
-# Reports hold a copy of Chart.js in a plain <script> element. They need version 3, built as one file that defines the
-# global Chart; any other file would give a page without charts.
-function(desrun_check_chart_js path)
+# Reports hold copies of scripts in plain <script> elements. Sets `fault` if this file cannot be one, and else `start`
+# to its first lines.
+function(desrun_read_script path)
   if(NOT EXISTS "${path}" OR IS_DIRECTORY "${path}")
-    set(fault "is not a file")
-  else()
-    file(READ "${path}" text)
-    string(SUBSTRING "${text}" 0 2000 start)
-    string(TOLOWER "${text}" lower)
+    set(fault "is not a file" PARENT_SCOPE)
+    return()
+  endif()
+  file(READ "${path}" text)
+  string(SUBSTRING "${text}" 0 2000 start)
+  set(start "${start}" PARENT_SCOPE)
+  string(TOLOWER "${text}" lower)
+  if(lower MATCHES "</script")
+    set(fault "holds </script, which would end it early in a page" PARENT_SCOPE)
+  endif()
+endfunction()
+
+# They need Chart.js 3, built as one file that defines the global Chart; any other would give a page without charts.
+function(desrun_check_chart_js path)
+  desrun_read_script("${path}")
+  if(NOT DEFINED fault)
     if(NOT start MATCHES "Chart\\.js v(([0-9]+)\\.[0-9.]+)")
       set(fault "does not begin with Chart.js's banner")
     elseif(NOT CMAKE_MATCH_2 EQUAL 3)
       set(fault "is version ${CMAKE_MATCH_1}")
     elseif(NOT start MATCHES "\\.Chart ?= ?")
       set(fault "is a module, or a part, that does not define the global Chart")
-    elseif(lower MATCHES "</script")
-      set(fault "holds </script, which would end it early in a page")
     endif()
   endif()
   if(DEFINED fault)
     message(FATAL_ERROR "DESRUN_CHART_JS: ${path} ${fault}. Name chart.min.js or chart.js of Chart.js 3 "
                         "(Debian: libjs-chart.js).")
+  endif()
+endfunction()
+
+# Likewise dagre, which lays out the diagram. It must be one file that defines the global dagre.
+function(desrun_check_dagre path)
+  desrun_read_script("${path}")
+  if(NOT DEFINED fault AND NOT start MATCHES "\\.dagre ?= ?")
+    set(fault "does not define the global dagre")
+  endif()
+  if(DEFINED fault)
+    message(FATAL_ERROR "DESRUN_DAGRE: ${path} ${fault}. Name dagre.min.js of dagre 0.8 (Debian: node-dagre-layout).")
   endif()
 endfunction()
 

@@ -20,11 +20,17 @@ desrun_check_chart_js("${DESRUN_CHART_JS}")
 set(chart "${CMAKE_CURRENT_BINARY_DIR}/chart.min.js")
 configure_file("${DESRUN_CHART_JS}" "${chart}" COPYONLY NO_SOURCE_PERMISSIONS)
 
+find_file(DESRUN_DAGRE dagre.min.js PATHS /usr/share/nodejs/dagre/dist REQUIRED
+          DOC "dagre, which reports hold a copy of (Debian's node-dagre-layout)")
+desrun_check_dagre("${DESRUN_DAGRE}")
+set(dagre "${CMAKE_CURRENT_BINARY_DIR}/dagre.min.js")
+configure_file("${DESRUN_DAGRE}" "${dagre}" COPYONLY NO_SOURCE_PERMISSIONS)
+
 file(GLOB page CONFIGURE_DEPENDS report/page/* fit/page/*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page/page.html fit/page/fit.html)
-desrun_check_template("${CMAKE_CURRENT_SOURCE_DIR}/report/page/page.html" ${page} "${chart}")
+desrun_check_template("${CMAKE_CURRENT_SOURCE_DIR}/report/page/page.html" ${page} "${chart}" "${dagre}")
 desrun_check_template("${CMAKE_CURRENT_SOURCE_DIR}/fit/page/fit.html" ${page} "${chart}")
-desrun_embed(desrun_command report_files "${CMAKE_CURRENT_SOURCE_DIR}/report/page" ${page} "${chart}")
+desrun_embed(desrun_command report_files "${CMAKE_CURRENT_SOURCE_DIR}/report/page" ${page} "${chart}" "${dagre}")
 
 function(desrun_program name)
   add_executable(${name} ${ARGN})

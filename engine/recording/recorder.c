@@ -7,7 +7,9 @@
 
 #include "core/checkpoint.h"
 #include "core/triggers.h"
+#include "queueing/resource.h"
 #include "recording/census.h"
+#include "recording/moves.h"
 #include "recording/spans.h"
 #include "stations/station.h"
 #include "stats/gauge.h"
@@ -18,6 +20,7 @@ typedef struct watched {
   const des_gauge *gauge, *more;
   double value, max; /* as last read */
   des_spans *spans;  /* NULL if it is only passed on */
+  void *followed;    /* the onlooker's */
   size_t order;      /* its place among the watched */
   struct watched *next_of_station;
   bool is_changed;
@@ -44,6 +47,8 @@ struct des_recording {
   des_observer observer; /* first, so that sim->observer points at the whole */
   des_allocator allocator;
   des_recording_options options;
+  const des_onlooker *onlooker; /* may be NULL */
+  des_moves moves;
   des_status status;
   bool is_cut;
 
@@ -122,15 +127,25 @@ static bool enrol(des_recording *self, watched *series, const des_object *object
   return true;
 }
 
+static const double *capacity_of(const des_object *object) {
+  if (object->kind == &des_station_kind) return &((const des_station *)object)->capacity.count;
+  return object->kind == &des_resource_kind ? &((const des_resource *)object)->capacity.count : NULL;
+}
+
 static des_status watch(const des_measure *measure, void *context) {
   des_recording *self = context;
   if (des_names_find(&self->watched_names, measure->name)) return DES_OK;
   bool keeps = is_to_keep(self, self->newest->name, measure->name, self->kept.count, self->options.max_timelines);
-  if (!keeps && !self->options.on_change) return DES_OK;
+  const des_onlooker *onlooker = self->onlooker;
+  void *followed =
+      onlooker ? onlooker->follow(self->newest, capacity_of(self->newest), measure->name, keeps, onlooker->context)
+               : NULL;
+  if (!keeps && !followed && !self->options.on_change) return DES_OK;
   watched *series = add_named(self, &self->watched, &self->watched_names, offsetof(watched, name), measure->name);
   if (!series) return DES_ERROR_MEMORY;
   series->gauge = measure->gauge;
   series->more = measure->more;
+  series->followed = followed;
   series->value = NAN;
   series->max = -INFINITY;
   series->order = self->watched.count;
@@ -156,6 +171,7 @@ static void find_new_series(des_recording *self, const des_sim *sim) {
 
 static void step(des_recording *self, watched *series, double time, double value) {
   if (series->spans) des_spans_add(series->spans, time, value);
+  if (series->followed) self->onlooker->step(series->followed, time, value, self->onlooker->context);
   if (self->options.on_change && self->status == DES_OK)
     self->status = self->options.on_change(series->name, time, value, self->options.context);
 }
@@ -203,6 +219,10 @@ static des_status read_gauges(des_sim *sim, bool even_if_unchanged) {
       note_station_change(&station->object);
   des_count_work(sim, self->polled.count + self->changed.count);
   read_in_order(self, sim->now, even_if_unchanged);
+  if (self->onlooker) {
+    des_moves_settle(&self->moves);
+    self->onlooker->look(sim, self->onlooker->context);
+  }
   if (self->status == DES_ERROR_MEMORY) return des_fail_memory(sim);
   return self->status == DES_OK ? DES_OK : des_fail(sim, self->status, "the recording could not be passed on");
 }
@@ -226,44 +246,46 @@ static const char *compose(des_recording *self, const char *object, const char *
   return self->name;
 }
 
-/* Returns its entry; NULL if it is not kept. */
-static counted *count(const des_sim *sim, const char *object, const char *ending, double value) {
+static void count(const des_sim *sim, const char *object, const char *ending, const des_histogram *fixed,
+                  double value) {
   des_recording *self = recording_of(sim);
   const char *name = object && self->options.max_histograms ? compose(self, object, ending) : NULL;
-  if (!name) return NULL;
+  if (!name) return;
   counted *entry = des_names_find(&self->counted_names, name);
   if (!entry && is_to_keep(self, object, name, self->counted.count, self->options.max_histograms)) {
     entry = add_named(self, &self->counted, &self->counted_names, offsetof(counted, name), name);
     if (entry) entry->object = object;
   }
-  if (!entry || entry->object != object) return NULL;
+  if (!entry || entry->object != object) return;
   if (entry->resets != sim->resets) des_census_free(&self->allocator, &entry->census);
   entry->resets = sim->resets;
   if (!des_census_add(&self->allocator, &entry->census, value)) self->status = DES_ERROR_MEMORY;
-  return entry;
+  entry->fixed = fixed;
+  if (self->onlooker) self->onlooker->count(sim, name, fixed, value, self->onlooker->context);
 }
 
 static void note_tally(const des_object *tally, double value) {
   des_recording *self = recording_of(tally->sim);
   if (!tally->name || self->status != DES_OK) return;
   const des_histogram *own = &((const des_tally *)tally)->histogram;
-  counted *entry = count(tally->sim, tally->name, "", value);
-  if (entry && own->kind == DES_HISTOGRAM_FIXED) entry->fixed = own;
+  count(tally->sim, tally->name, "", own->kind == DES_HISTOGRAM_FIXED ? own : NULL, value);
   if (self->options.on_observation && self->status == DES_OK)
     self->status = self->options.on_observation(tally->name, tally->sim->now, value, self->options.context);
 }
 
 static void note_exit(const des_object *network, double residence) {
-  count(network->sim, network->name, ".residence", residence);
+  count(network->sim, network->name, ".residence", NULL, residence);
+  des_moves_exit(&recording_of(network->sim)->moves);
 }
 
 static void note_visit(const des_visit *visit, void *sim) {
   des_recording *self = recording_of(sim);
   if (!self) return;
   if (visit->end == DES_SERVED) {
-    count(sim, visit->station, ".wait", visit->started - visit->arrived);
-    count(sim, visit->station, ".residence", visit->left - visit->arrived);
+    count(sim, visit->station, ".wait", NULL, visit->started - visit->arrived);
+    count(sim, visit->station, ".residence", NULL, visit->left - visit->arrived);
   }
+  if (self->onlooker) des_moves_end_visit(&self->moves, visit);
   if (self->options.on_visit && self->status == DES_OK)
     self->status = self->options.on_visit(visit, self->options.context);
 }
@@ -294,12 +316,43 @@ static void describe_histograms(des_recording *self, uint64_t resets) {
   if (left) qsort(self->counted.items, left, sizeof *self->counted.items, compare_counted);
 }
 
+/* Moves and changeovers, which only an onlooker hears of */
+
+static void note_admission(const des_station_job *job, des_sim *sim) {
+  des_recording *self = recording_of(sim);
+  const des_station *station = job->station;
+  note_station_change(&station->object);
+  if (self->onlooker)
+    des_moves_arrive(&self->moves, job->id, des_class_name(station->network, job->job_class), station->object.name,
+                     sim->now);
+}
+
+static void note_changeover(const des_object *station, double from, double to) {
+  const des_onlooker *onlooker = recording_of(station->sim)->onlooker;
+  if (onlooker && station->name) onlooker->change_over(station->name, from, to, onlooker->context);
+}
+
+static void note_request(const des_object *object, uint32_t process) {
+  des_recording *self = recording_of(object->sim);
+  if (!self->onlooker || object->kind != &des_resource_kind || !object->name) return;
+  if (!des_moves_ask(&self->moves, &self->allocator, process, object->name, object->sim->now))
+    self->status = DES_ERROR_MEMORY;
+}
+
+static void note_end_of_process(des_sim *sim, uint32_t process) {
+  des_moves_end_process(&recording_of(sim)->moves, process, sim->now);
+}
+
 /* The recorder's life */
 
 des_recording *des_recorder_new(const des_allocator *allocator, const des_recording_options *options) {
   des_recording *self = des_allocate(allocator, 1, sizeof *self);
   if (self) *self = (des_recording){.allocator = *allocator, .options = *options};
   return self;
+}
+
+void des_recorder_add_onlooker(des_recording *recording, const des_onlooker *onlooker) {
+  recording->onlooker = recording->moves.onlooker = onlooker;
 }
 
 static des_status always(des_sim *sim, void *context, bool *holds) {
@@ -310,7 +363,8 @@ static des_status always(des_sim *sim, void *context, bool *holds) {
 }
 
 des_status des_recorder_attach(des_sim *sim, des_recording *recording) {
-  recording->observer = (des_observer){note_tally, note_exit, note_visit, note_station_change};
+  recording->observer = (des_observer){note_tally,     note_exit,       note_visit,   note_station_change,
+                                       note_admission, note_changeover, note_request, note_end_of_process};
   sim->observer = &recording->observer;
   sim->triggers_made--; /* this one takes handle 0, so that the model's get the handles that they would without it */
   des_trigger trigger = {.predicate = always, .response = des_recorder_look, .is_internal = true};
@@ -347,6 +401,7 @@ void des_recorder_free(des_recording *recording) {
   des_free(&allocator, recording->counted.items);
   des_names_free(&allocator, &recording->watched_names);
   des_names_free(&allocator, &recording->counted_names);
+  des_free(&allocator, recording->moves.last_asked);
   des_free(&allocator, recording->name);
   des_free(&allocator, recording);
 }

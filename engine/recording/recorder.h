@@ -5,12 +5,14 @@
 
 #include <desrun/engine/recording.h>
 
-#include "core/sim.h"
+#include "recording/onlooker.h"
 
 typedef struct des_recording des_recording;
 
 /* NULL when memory runs out. */
 des_recording *des_recorder_new(const des_allocator *allocator, const des_recording_options *options);
+/* Before it is attached. The onlooker must outlast the run. */
+void des_recorder_add_onlooker(des_recording *recording, const des_onlooker *onlooker);
 void des_recorder_free(des_recording *recording);
 
 /* For a simulation that has no object and no trigger yet. */

@@ -76,7 +76,8 @@ double des_station_draw_priority(des_station *station, const des_station_job *jo
 
 /* Tells whether the station is a workshop, which has then taken the job. */
 static bool apply_unusual_rules(des_station *station, des_station_job *job) {
-  des_station_tell_observer(station);
+  const des_observer *observer = station->object.sim->observer;
+  if (observer) observer->admitted(job, station->object.sim);
   if (!des_has_rule(job->treatment, DES_SERVICE))
     des_fault(station->object.sim, des_fail_no_service(station, job->job_class));
   if (des_has_rule(job->treatment, DES_JOB_PRIORITY)) job->place.priority = des_station_draw_priority(station, job);

@@ -143,6 +143,9 @@ void des_stint_run(des_stint *stint, const des_choice *choice, const des_rank *r
 void des_stint_halt(des_stint *stint) {
   des_station *station = stint->lane->station;
   des_line_leave(&station->workshop->running, &stint->place);
+  const des_sim *sim = station->object.sim;
+  if (DES_UNLIKELY(stint->server && sim->observer))
+    sim->observer->changed_over(&station->object, stint->began, fmin(sim->now, stint->works_from));
   if (DES_UNLIKELY(station->workshop->open_batch == stint)) station->workshop->open_batch = NULL;
   if (DES_UNLIKELY(station->wears_when_busy)) des_count_wear(stint, -1);
 }

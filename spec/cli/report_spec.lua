@@ -1,30 +1,8 @@
-local browser = require "spec.support.browser"
-local json = require "dkjson"
 local models = require "spec.cli.models"
+local reports = require "spec.cli.reports"
 local support = require "spec.support"
 local contains, desrun, ends = support.contains, support.desrun, models.ends
-
-local HELPERS = [[
-const chartOf = (name, nth = 0) => Chart.getChart([...document.querySelectorAll("figure")]
-  .filter((figure) => figure.querySelector("b").textContent === name)[nth].querySelector("canvas"));
-const points = (chart, dataset) => chart.data.datasets[dataset].data;
-const pixel = (chart, x, y) => [...chart.ctx.getImageData(chart.scales.x.getPixelForValue(x),
-  chart.scales.y.getPixelForValue(y), 1, 1).data];
-const choose = (select, index) => { select.selectedIndex = index; select.dispatchEvent(new Event("change")); };
-const tryAll = () => { for (let i = 0; i < document.querySelectorAll("select").length; i++) {
-  const select = document.querySelectorAll("select")[i];
-  for (let j = Math.min(select.length, 4); j-- > 0;) choose(select, j); } };
-const text = () => document.body.innerText;
-]]
-
-local function report(status, ...)
-  local path = support.folder() .. "/r.html"
-  local run = ends(desrun("--format", "json", "--report", path, ...), status)
-  return support.read(path), json.decode(run.out)
-end
-
-local function data_of(html) return json.decode(html:match('id="data">(.-)</script>')) end
-local function ask(html, body) return browser.ask(html, HELPERS .. body) end
+local ask, data_of, report = reports.ask, reports.data_of, reports.run
 
 describe("--report", function()
   it("draws a sweep with its intervals and theory, and says how to repeat it", function()
@@ -48,13 +26,13 @@ describe("--report", function()
       end
     end
     for _, tick in ipairs(seen.ticks) do assert.near(tick[1], tick[2], 1e-9) end
-    local first = support.json(queue, "-p", "arrival_rate=0.2", "-s", "9007199254740993", "--replication", 1)
-    assert.equal(first.scenarios[1].results["residence.count"].mean, seen.bars)
+    local count = found.scenarios[2].results["residence.count"]
+    assert.near(count.mean * count.n, seen.bars, 1e-6)
     assert.equal(seen.canvases, seen.charts)
     contains(seen.text, "arrival_rate = 1.5: " .. found.scenarios[4].warnings[1].text, "Seed 9007199254740993",
       "Difference from the first scenario", "theory 1.25", queue .. " -p arrival_rate=0.5,0.2,0.95,1.5 -s 900",
       support.shell("sha256sum " .. queue).out:sub(1, 64))
-    contains(html, "Chart.js Contributors", "MIT License")
+    contains(html, "Chart.js Contributors", "Chris Pettitt", "MIT License")
   end)
 
   it("draws steps that hold, peaks that last and a shaded warm-up", function()
@@ -78,7 +56,7 @@ describe("--report", function()
     assert.near(31415, seen.peak[1].x, 1e5 / 255)
     assert.near(40000 + 119, seen.area, 1e-4)
     contains(seen.text, "From 0 to 120", "One replication gives no intervals")
-    assert.is_true(#html < 300000)
+    assert.is_true(#html < 400000)
   end)
 
   it("keeps names as text, and takes any numbers", function()
@@ -103,7 +81,7 @@ describe("--report", function()
     contains(ask(html, [[choose(document.querySelector("select"), 1);
       return text().replace(/^(\d+\t|n = ).*\n/gm, "");]]),
       "holds 1,001 of the 1,100 scenarios", "12 of the 1,100 scenarios have plots", "For this one's, run it alone")
-    contains(ask(report(0, model, "-d", 1), "return text();"), "Only the first 36 series", "x36\nAlways 36")
+    contains(ask(report(0, model, "-d", 1, "-r", 1), "return text();"), "Only the first 36 series", "x36\nAlways 36")
     local plots = data_of(report(0, model, "-d", 1, "--show", "x40.mean,x4")).scenarios[1].plots
     assert.same({ 2, "x4", "x40", false }, { #plots.series, plots.series[1].name, plots.series[2].name, plots.cut })
   end)
@@ -117,6 +95,35 @@ describe("--report", function()
     local stored = data_of(report(0, "--db", db, "--study", 1))
     assert.same(ran.scenarios[1].results, stored.scenarios[1].results)
     assert.same({ true, false }, { stored.stored, stored.recorded })
+  end)
+
+  it("opens with the answer, explains each measure, searches the table, and fits a phone", function()
+    local html = report(0, models.write([[
+      local desk = sim:station("desk", { service = 3, within = { 1 } })
+      sim:arrivals { every = 4, to = desk }
+      sim:result("the.wait", function() return 7 end) warn("take care")]], [[
+      description = "One desk.", unit = "minutes", duration = 4000, replications = 2,
+      show = { "desk.utilization", "desk.residence" }, labels = { ["desk.residence"] = "Time at the desk" }]]))
+    local seen = ask(html, [[
+      const before = text(), rows = () => all("section:has(.search) tbody tr").filter((row) => row.offsetHeight)
+        .map((row) => row.firstChild.textContent);
+      const meanings = Object.fromEntries(all("td .term").map((term) => {
+        term.dispatchEvent(new Event("pointerover", { bubbles: true }));
+        return document.querySelector(".tip").innerText.split("\n"); }));
+      type(document.querySelector(".search input"), "the DESK time");
+      document.body.style.width = "360px";
+      Object.values(Chart.instances).forEach((chart) => chart.resize());
+      return { before, meanings, rows: rows(), width: document.body.scrollWidth };]])
+    local at = 0
+    for _, part in ipairs { "One desk.", "desk: utilization\n7", "%\n", "Time at the desk\n3 min", "take care",
+      "The model", "All results", "desk.throughput" } do
+      at = assert(seen.before:find(part, at + 1, true), part)
+    end
+    contains(seen.meanings["desk.wait_within_1"], "started within 1")
+    contains(seen.meanings["the.wait"], "works this out itself")
+    for name, meaning in pairs(seen.meanings) do assert.not_equal("Measured in each run.", meaning, name) end
+    assert.same({ "desk", "Time at the desk desk.residence" }, seen.rows)
+    assert.equal(360, seen.width)
   end)
 
   it("is the same for the same command", function()

@@ -22,6 +22,13 @@ describe("The report's files", function()
     support.contains(check('desrun_check_chart_js("%s")', support.folder()), "is not a file")
   end)
 
+  it("take dagre as a plain script", function()
+    local function check_dagre(text) return check('desrun_check_dagre("%s")', support.write(text, "any name.js")) end
+    assert.equal("accepted", check_dagre("!function(t,e){t.dagre=e()}(this,function(){});"))
+    support.contains(check_dagre("export { layout };"), "DESRUN_DAGRE", "does not define the global dagre")
+    support.contains(check_dagre("self.dagre = '</script>'"), "holds </script")
+  end)
+
   it("must hold all that the template names", function()
     local template = support.write("{{data}} {{a.js}} {{b.js}}", "page.html")
     assert.equal("accepted", check('desrun_check_template("%s" x/a.js y/b.js)', template))

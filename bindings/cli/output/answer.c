@@ -183,3 +183,16 @@ char *answer_spending(const results *found) {
     if (verdict->flawed[flaw]) fprintf(out, " %s of them %s.", number_grouped(verdict->flawed[flaw]).text, flaws[flaw]);
   return text_finish(&text);
 }
+
+const char *answer_target_remark(const results *found, const des_constraint_verdict *target) {
+  if (!target->is_missed) return target->binds ? "binds" : "";
+  return found->verdict->has_feasible && !target->is_refuted ? "binds, on the line" : "missed";
+}
+
+char *answer_runner_up_remark(const results *found, const des_runner_up *other) {
+  if (!other->missed) return text_copy(other->is_out ? "" : "still in contention");
+  char *label = label_of(found, other->missed),
+       *remark = text_format("%s %s", other->is_out ? "misses" : "may miss", label);
+  free(label);
+  return remark;
+}

@@ -26,25 +26,15 @@ static void put_targets(view *v, size_t choice) {
     const des_constraint_verdict *target = &verdict->constraints[i];
     const des_estimate *estimate = des_summary_find(v->found->summary, choice, target->name);
     des_traits traits = estimate ? des_entry_of(estimate)->traits : 0;
-    bool is_near = verdict->has_feasible && !target->is_refuted;
-    const char *remark = !target->is_missed ? target->binds ? "binds" : "" : is_near ? "binds, on the line" : "missed";
     add_owned(&table, ALIGN_LEFT, label_of(v->found, target->name));
     add_estimate(v, &table, estimate, (shown_name){0});
     add_owned(
         &table, ALIGN_LEFT,
         text_format("%s %s", target->is_floor ? ">=" : "<=", figure_of(v->found, traits, target->bound, NAN).text));
-    columns_add(&table, ALIGN_JOINED, remark);
+    columns_add(&table, ALIGN_JOINED, answer_target_remark(v->found, target));
     columns_end_row(&table);
   }
   columns_write(&table, v->out);
-}
-
-static char *remark_on(const view *v, const des_runner_up *other) {
-  if (!other->missed) return text_copy(other->is_out ? "" : "still in contention");
-  char *label = label_of(v->found, other->missed),
-       *remark = text_format("%s %s", other->is_out ? "misses" : "may miss", label);
-  free(label);
-  return remark;
 }
 
 /* A line each, as a scenario of many parameters would leave no room for columns. */
@@ -58,7 +48,7 @@ static void put_runners_up(const view *v) {
     const des_estimate *estimate = des_summary_find(found->summary, other->scenario, objective);
     if (!estimate) continue;
     bool has_margin = estimate->half_width > 0 && !estimate->is_unseen;
-    char *label = answer_scenario(found, other->scenario), *remark = remark_on(v, other);
+    char *label = answer_scenario(found, other->scenario), *remark = answer_runner_up_remark(found, other);
     view_say(v, "    ", "- %s%s%s with %s%s%s", figure_of_estimate(found, estimate).text, has_margin ? " ± " : "",
              has_margin ? figure_margin(des_entry_of(estimate)->traits, estimate->half_width).text : "", label,
              *remark ? ": " : "", remark);

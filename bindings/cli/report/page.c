@@ -3,165 +3,32 @@
 #include "cli/report/page.h"
 
 #include "cli/output/figures.h"
-#include "cli/output/series.h"
+#include "cli/report/decision.h"
+#include "cli/report/record.h"
+#include "cli/report/recorded.h"
 #include "cli/run/repeat.h"
 #include "cli/text/number.h"
 
 #include <inttypes.h>
-#include <jansson.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SCENARIOS = 1000, DIGITS = 12 };
+enum { MOST_SCENARIOS = 1000, MOST_WITH_STEPS = 2, DIGITS = 12 };
 
 extern const struct {
   const char *name, *bytes;
   size_t size;
 } report_files[];
 
-static json_t *text(const char *raw) {
-  char *line = text_as_paragraph(raw);
-  json_t *string = allocated(json_string(line));
-  free(line);
-  return string;
-}
-
-static json_t *taken_text(char *raw) {
-  json_t *string = text(raw);
-  free(raw);
-  return string;
-}
-
-static json_t *number(double value) {
-  if (!isfinite(value)) return json_null();
-  return allocated(value == floor(value) && fabs(value) < 1e15 ? json_integer((json_int_t)value) : json_real(value));
-}
-
-static void append(json_t *array, json_t *item) { allocated(json_array_append_new(array, item) == 0 ? array : NULL); }
-
-static void set(json_t *object, const char *key, json_t *value) {
-  allocated(json_object_set_new(object, key, value) == 0 ? object : NULL);
-}
-
-/* Results. Their texts are rounded here, so that they read as they do in the table. */
-
-static json_t *figure(const results *found, des_traits traits, double value, double half_width) {
-  return isnan(value) ? json_null() : text(figure_of(found, traits, value, half_width).text);
-}
-
-static json_t *interval(const results *found, des_traits traits, double mean, double half_width) {
-  json_t *margin = isnan(half_width) ? json_null() : text(figure_margin(traits, half_width).text);
-  return allocated(json_pack("{so so so so}", "mean", number(mean), "halfWidth", number(half_width), "meanText",
-                             figure(found, traits, mean, half_width), "halfWidthText", margin));
-}
-
-static json_t *estimate_of(const results *found, const des_estimate *estimate) {
-  if (!estimate) return json_null();
-  const des_summary_entry *entry = des_entry_of(estimate);
-  des_traits traits = entry->traits;
-  double mean = estimate->mean, half_width = estimate->half_width;
-  json_t *result = interval(found, traits, mean, estimate->is_unseen ? NAN : half_width);
-  if (estimate->is_unseen) set(result, "meanText", text(figure_of_estimate(found, estimate).text));
-  set(result, "n", number((double)estimate->n));
-  if (entry->has_gaps) set(result, "hasGaps", json_true());
-  set(result, "bounds",
-      json_pack("[oo]", figure(found, traits, mean - half_width, half_width),
-                figure(found, traits, mean + half_width, half_width)));
-  if (!isnan(estimate->theory)) {
-    set(result, "theory", number(estimate->theory));
-    set(result, "theoryText", figure(found, traits, estimate->theory, NAN));
-    set(result, "disagrees", json_boolean(estimate->disagrees));
-  }
-  if (!isnan(estimate->observed)) {
-    set(result, "observed", number(estimate->observed));
-    set(result, "observedText", figure(found, traits, estimate->observed, half_width));
-    set(result, "unusual", json_boolean(entry->observed_is_unusual));
-  }
-  if (!isnan(estimate->difference))
-    set(result, "difference", interval(found, traits, estimate->difference, estimate->difference_half_width));
-  return result;
-}
-
-/* Those that go by period are drawn as curves instead. */
-static bool is_listed(const results *found, size_t name) {
-  return !results_hides(found, name) && !(found->traits[name] & DES_IS_OF_PERIOD);
-}
-
-static json_t *measure_of(const results *found, size_t name, char *label) {
-  des_traits traits = found->traits[name];
-  const des_presentation *presented = &found->experiment->presentation;
-  bool is_headline = false;
-  for (size_t i = 0; i < presented->show_count; i++)
-    is_headline |= des_name_matches(presented->show[i], found->names.items[name]);
-  return json_pack("{so sb sb sb so}", "label", taken_text(label), "isDetail",
-                   (traits & (DES_IS_DETAIL | DES_IS_PART)) != 0, "isHeadline", is_headline, "isShare",
-                   figure_is_share(traits), "unit", text(figure_unit(found, traits).text));
-}
-
-static json_t *periods_of(const results *found, size_t scenario) {
-  period_results all = period_results_of(found, scenario);
-  json_t *labels = json_array(), *curves = json_array();
-  for (size_t period = 0; period < all.periods; period++)
-    append(labels, text(period_results_label(found, &all, period).text));
-  for (const period_series *series = all.series; series && series < all.series + all.count; series++) {
-    json_t *curve = measure_of(found, series->name, label_of_series(found, found->names.items[series->name])),
-           *points = json_array();
-    for (size_t period = 0; period < all.periods; period++)
-      append(points, estimate_of(found, series->estimates[period]));
-    set(curve, "results", points);
-    append(curves, curve);
-  }
-  period_results_free(&all);
-  return json_pack("{so so}", "labels", labels, "curves", curves);
-}
-
-/* Plots */
-
-static json_t *series_of(const des_timeline *series) {
-  json_t *spans = json_array();
-  for (const des_span *span = series->spans; span < series->spans + series->span_count; span++)
-    append(spans, json_pack("[oooooo]", number(span->from), number(span->to), number(span->min), number(span->max),
-                            number(span->mean), number(span->last)));
-  return json_pack("{so so so}", "name", text(series->name), "resolution", number(series->resolution), "spans", spans);
-}
-
-static json_t *histogram_of(const des_frequencies *histogram) {
-  json_t *bins = json_array();
-  for (const des_bin *bin = histogram->bins; bin < histogram->bins + histogram->bin_count; bin++)
-    append(bins, json_pack("[ooo]", number(bin->from), number(bin->to), number((double)bin->count)));
-  json_t *found = json_pack("{so so sb}", "name", text(histogram->name), "bins", bins, "whole", histogram->whole);
-  set(found, "count", number((double)histogram->count));
-  set(found, "zeros", number((double)histogram->zeros));
-  set(found, "underflow", number((double)histogram->underflow));
-  set(found, "overflow", number((double)histogram->overflow));
-  set(found, "mean", number(histogram->mean));
-  set(found, "median", number(histogram->median));
-  set(found, "p95", number(histogram->p95));
-  set(found, "max", number(histogram->max));
-  return found;
-}
-
-static json_t *plots_of(const des_recording *recording) {
-  json_t *all_series = json_array(), *histograms = json_array();
-  const des_timeline *series;
-  const des_frequencies *histogram;
-  for (size_t i = 0; (series = des_recording_timeline(recording, i)); i++) append(all_series, series_of(series));
-  for (size_t i = 0; (histogram = des_recording_histogram(recording, i)); i++)
-    append(histograms, histogram_of(histogram));
-  return json_pack("{so so sb}", "series", all_series, "histograms", histograms, "cut",
-                   des_recording_is_cut(recording));
-}
-
 /* Scenarios */
 
-static const des_recording *recording_of(const records *shown, size_t scenario) {
+static const plotted *plotted_of(const records *shown, size_t scenario) {
   for (size_t i = 0; shown && i < shown->plot_count; i++)
-    if (shown->plots[i].scenario == scenario) return shown->plots[i].recording;
+    if (shown->plots[i].scenario == scenario) return &shown->plots[i];
   return NULL;
 }
 
-static json_t *scenario_of(const results *found, size_t index, const des_recording *recording) {
+static json_t *scenario_of(const results *found, size_t index, const records *shown) {
+  const plotted *drawn = plotted_of(shown, index);
   const des_scenario *scenario = results_scenario(found, index);
   json_t *params = json_array(), *estimates = json_array();
   for (size_t i = 0; i < found->scenarios->factor_count; i++) {
@@ -179,15 +46,21 @@ static json_t *scenario_of(const results *found, size_t index, const des_recordi
   set(made, "warmup", number(scenario->warmup));
   set(made, "periods", periods_of(found, index));
   if (des_scenario_name(found->scenarios, index)) set(made, "name", text(des_scenario_name(found->scenarios, index)));
-  if (recording) set(made, "plots", plots_of(recording));
+  if (drawn) set(made, "plots", plots_of(drawn->recording, drawn < shown->plots + MOST_WITH_STEPS));
+  if (drawn) set(made, "survey", survey_data(drawn->survey, found, index));
   return made;
 }
 
+/* Of an exploration only the choice has all its results. With no choice, the first gives the fixed parameters. */
 static json_t *scenario_list(const records *shown, const results *found) {
   json_t *scenarios = json_array();
+  if (found->verdict) {
+    size_t index = has_choice(found) ? results_choice(found) : 0;
+    append(scenarios, scenario_of(found, index, shown));
+    return scenarios;
+  }
   for (size_t i = 0; i < found->summary->scenario_count; i++) {
-    const des_recording *recording = recording_of(shown, i);
-    if (i < MOST_SCENARIOS || recording) append(scenarios, scenario_of(found, i, recording));
+    if (i < MOST_SCENARIOS || plotted_of(shown, i)) append(scenarios, scenario_of(found, i, shown));
   }
   return scenarios;
 }
@@ -213,14 +86,23 @@ static void add_lists(json_t *data, const results *found, const des_model *model
   }
   const des_warning *warning;
   for (size_t i = 0; (warning = des_summary_warning(found->summary, i)); i++)
-    append(warnings,
-           json_pack("{so so}", "scenario", number((double)warning->scenario + 1), "text", text(warning->text)));
+    if (!has_choice(found) || warning->scenario == results_choice(found))
+      append(warnings,
+             json_pack("{so so}", "scenario", number((double)warning->scenario + 1), "text", text(warning->text)));
   if (found->options->model) allocated(des_model_inputs(model, add_input, inputs) == DES_OK ? inputs : NULL);
   set(data, "params", params);
   set(data, "names", names);
   set(data, "measures", measures);
   set(data, "warnings", warnings);
   set(data, "inputs", inputs);
+}
+
+static json_t *clock_of(const des_presentation *presented) {
+  if (!presented->unit) return json_null();
+  return json_pack("{so so so sb}", "seconds", number(presented->unit->seconds), "symbol",
+                   text(presented->unit->symbol), "start",
+                   number(presented->has_start ? presented->start.seconds : NAN), "hasDay",
+                   presented->has_start && presented->start.has_day);
 }
 
 static json_t *data_of(const records *shown, const results *found, const des_model *model) {
@@ -231,6 +113,8 @@ static json_t *data_of(const records *shown, const results *found, const des_mod
   const des_presentation *presented = &found->experiment->presentation;
   set(data, "description", text(presented->description ? presented->description : ""));
   set(data, "timeUnit", text(presented->unit ? presented->unit->name : ""));
+  set(data, "clock", clock_of(presented));
+  set(data, "answer", found->verdict ? answer_of(found) : json_null());
   set(data, "version", text(des_version()));
   set(data, "command", taken_text(repeat_command(chosen)));
   /* As text, since JavaScript's numbers do not hold them all. */
@@ -239,7 +123,7 @@ static json_t *data_of(const records *shown, const results *found, const des_mod
   set(data, "confidence", text(number_percent(found->summary->confidence).text));
   set(data, "duration", number(found->summary->duration));
   set(data, "events", number((double)found->events));
-  set(data, "scenarioCount", number((double)found->summary->scenario_count));
+  set(data, "scenarioCount", number(found->verdict ? 1 : (double)found->summary->scenario_count));
   set(data, "mostPlots", number(MOST_PLOTS));
   add_lists(data, found, model);
   set(data, "scenarios", scenario_list(shown, found));

@@ -2,12 +2,14 @@
 
 #include "cli/run/supervisor.h"
 #include "cli/text/console.h"
+#include "host/instance/recording.h"
 #include "host/runner/runner.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_OFFERED = 40 };
+enum { MOST_OFFERED = 40, MOST_SURVEYED_EVENTS = 5000000, EVENTS_FOR_A_START = 5000 };
 
 typedef struct pass {
   records *shown;
@@ -42,7 +44,8 @@ static bool wants(const char *object, const char *name, void *context) {
   if (plots->count && offered->count < MOST_OFFERED && !list_has(offered, name)) list_take(offered, text_copy(name));
   for (size_t i = 0; i < plots->count; i++)
     if (plot_is_named(plots->items[i], name)) return true;
-  return self->chosen->report && is_shown(self, object);
+  bool is_of_class = name[strlen(object)] && strchr(name + strlen(object) + 1, '.');
+  return self->chosen->report && is_shown(self, object) && (!is_of_class || self->chosen->show.count);
 }
 
 static des_status on_change(const char *series, double time, double value, void *self) {
@@ -82,6 +85,55 @@ static exit_status explain(const pass *self, des_status status, const des_instan
   return status == DES_ERROR_LIMIT ? STATUS_LIMIT : STATUS_FAILED;
 }
 
+static size_t count_plotted(const pass *self) {
+  size_t count = self->experiment->exploration ? 1 : self->summary->scenario_count;
+  return count < MOST_PLOTTED_SCENARIOS ? count : MOST_PLOTTED_SCENARIOS;
+}
+
+/* Events bound the work, rather than seconds, so that the same command gives the same page. */
+static uint64_t count_to_survey(const pass *self, size_t scenario) {
+  const des_scenario *ran = des_summary_scenario(self->summary, scenario);
+  const des_verdict *verdict = des_summary_verdict(self->summary);
+  if (self->experiment->plan.replication || !ran->replications || (verdict && verdict->flaw)) return 1;
+  double events_each = (double)ran->events / (double)ran->replications + EVENTS_FOR_A_START;
+  double affordable = floor(MOST_SURVEYED_EVENTS / (double)count_plotted(self) / events_each);
+  return (uint64_t)fmax(1, fmin(affordable, (double)ran->replications));
+}
+
+/* False if the pass cannot go on. `gathered` may be NULL. */
+static bool run_again(pass *self, const des_job *job, const des_recording_options *how, survey *gathered,
+                      des_recording **recording, exit_status *outcome) {
+  des_instance *instance;
+  des_job_order order = des_experiment_order(self->experiment, job);
+  des_status status = des_instance_for_order(self->model, &order, &instance);
+  allocated(instance);
+  *recording = NULL;
+  if (status == DES_OK)
+    status = des_instance_record_for(instance, how, gathered ? survey_onlooker(gathered) : NULL, recording);
+  if (status == DES_OK && gathered) survey_end_replication(gathered);
+  *outcome = explain(self, status, instance);
+  des_instance_free(instance);
+  return status == DES_OK && *outcome == STATUS_DONE;
+}
+
+static bool survey_the_rest(pass *self, des_job job, survey *gathered, exit_status *outcome) {
+  des_recording_options how = {
+      .max_timelines = MOST_PLOTS, .max_histograms = MOST_PLOTS, .wants = wants, .context = self};
+  bool going = true;
+  for (uint64_t left = count_to_survey(self, job.scenario) - 1; going && left > 0; left--) {
+    des_recording *recording;
+    job.replication++;
+    going = run_again(self, &job, &how, gathered, &recording, outcome) && supervisor_stop_reason() == STOP_NONE;
+    des_recording_free(recording);
+  }
+  return going;
+}
+
+static void free_plotted(plotted made) {
+  des_recording_free(made.recording);
+  survey_free(made.survey);
+}
+
 /* False if the pass cannot go on. */
 static bool record(pass *self, size_t scenario, exit_status *outcome) {
   records *shown = self->shown;
@@ -108,20 +160,16 @@ static bool record(pass *self, size_t scenario, exit_status *outcome) {
   logs_begin_scenario(&shown->logs, &self->experiment->scenarios, scenario, job.replication, job.warmup);
   find_shown_results(self, scenario);
 
-  des_instance *instance;
-  des_recording *recording = NULL;
-  des_job_order order = des_experiment_order(self->experiment, &job);
-  des_status status = des_instance_for_order(self->model, &order, &instance);
-  allocated(instance);
-  if (status == DES_OK) status = des_instance_record(instance, &how, &recording);
-  *outcome = explain(self, status, instance);
-  des_instance_free(instance);
+  plotted made = {.scenario = scenario};
+  if (plots && self->chosen->report) made.survey = survey_new(job.warmup, job.duration, count_plotted(self));
+  bool going = run_again(self, &job, &how, made.survey, &made.recording, outcome) &&
+               (!made.survey || survey_the_rest(self, job, made.survey, outcome));
   list_free(&self->shown_results);
-  if (plots && recording)
-    shown->plots[shown->plot_count++] = (plotted){scenario, recording};
+  if (plots && going)
+    shown->plots[shown->plot_count++] = made;
   else
-    des_recording_free(recording);
-  return status == DES_OK && *outcome == STATUS_DONE;
+    free_plotted(made);
+  return going;
 }
 
 exit_status records_make(records *made, const options *chosen, const des_model *model, des_experiment *experiment) {
@@ -144,7 +192,7 @@ exit_status records_make(records *made, const options *chosen, const des_model *
 }
 
 void records_free(records *made) {
-  for (size_t i = 0; i < made->plot_count; i++) des_recording_free(made->plots[i].recording);
+  for (size_t i = 0; i < made->plot_count; i++) free_plotted(made->plots[i]);
   list_free(&made->offered);
   logs_close(&made->logs);
 }

@@ -6,15 +6,17 @@
 
 #include "cli/output/results.h"
 #include "cli/report/logs.h"
+#include "cli/report/survey.h"
 #include "cli/run/status.h"
 
 #include <stdatomic.h>
 
-enum { MOST_PLOTTED_SCENARIOS = 12, MOST_PLOTS = 36 /* of each kind, in a scenario */ };
+enum { MOST_PLOTTED_SCENARIOS = 12 };
 
 typedef struct plotted {
   size_t scenario;
   des_recording *recording;
+  survey *survey; /* NULL without --report */
 } plotted;
 
 /* The supervised thread fills it in. The main thread may use it once `complete` is set. */
@@ -27,7 +29,7 @@ typedef struct records {
   atomic_size_t recording_number; /* of the scenario in hand, from 1; else 0 */
 } records;
 
-/* After a run that finished, runs one replication of the scenarios again to record it. Any status but STATUS_DONE has
+/* After a run that finished, runs replications of the scenarios again to record them. Any status but STATUS_DONE has
  * been explained. */
 exit_status records_make(records *made, const options *chosen, const des_model *model, des_experiment *experiment);
 /* Takes a zeroed struct too. Call it before the model is freed. */

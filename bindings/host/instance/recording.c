@@ -1,5 +1,6 @@
 /* Runs an instance under the engine's recorder. */
-#include <desrun/host/recording.h>
+#include "host/instance/recording.h"
+
 #include <math.h>
 
 #include "host/instance/instance.h"
@@ -16,8 +17,8 @@ static des_status run_and_look(des_instance *instance) {
   return des_instance_call_engine(instance, des_recorder_finish, NULL);
 }
 
-des_status des_instance_record(des_instance *instance, const des_recording_options *options,
-                               des_recording **recording) {
+des_status des_instance_record_for(des_instance *instance, const des_recording_options *options,
+                                   const des_onlooker *onlooker, des_recording **recording) {
   *recording = NULL;
   if (instance->state.L || instance->spent)
     return des_instance_refuse(instance, DES_ERROR_STATE, "a replication cannot be recorded once it has started");
@@ -25,6 +26,7 @@ des_status des_instance_record(des_instance *instance, const des_recording_optio
   des_recording *made = des_recorder_new(des_model_allocator(instance->state.model), options);
   if (!made) return des_instance_refuse(instance, DES_ERROR_MEMORY, DES_NO_MEMORY);
 
+  des_recorder_add_onlooker(made, onlooker);
   des_instance_silence(instance);
   instance->recording = made;
   des_status status = run_and_look(instance);
@@ -35,6 +37,11 @@ des_status des_instance_record(des_instance *instance, const des_recording_optio
   else
     des_recorder_free(made);
   return status;
+}
+
+des_status des_instance_record(des_instance *instance, const des_recording_options *options,
+                               des_recording **recording) {
+  return des_instance_record_for(instance, options, NULL, recording);
 }
 
 void des_recording_free(des_recording *recording) { des_recorder_free(recording); }

@@ -189,6 +189,8 @@ void des_lua_spawn(lua_State *L, des_lua_sim *sim, int count, des_lua_site site)
 static des_status withdraw(lua_State *L, des_lua_process *process, des_lua_process_state state) {
   des_lua_sim *sim = process->object.owner;
   sim->processes->free_ids[sim->processes->free_id_count++] = process->id;
+  const des_observer *observer = des_lua_engine(&sim->object)->observer;
+  if (DES_UNLIKELY(observer)) observer->process_ended(sim->object.engine, process->id);
 
   des_lua_engine(&sim->object)->drain.visitors -= process->is_visitor;
   des_request *wait = process->wait;

@@ -211,6 +211,7 @@ des_request *des_lua_request(lua_State *L, des_lua_process *process, des_object 
   des_request *request = des_request_new(object, priority, wake, process);
   if (DES_UNLIKELY(!request)) des_lua_raise(L, &process->object, NULL, DES_ERROR_MEMORY);
   request->is_of_process = true;
+  if (DES_UNLIKELY(object->sim->observer)) object->sim->observer->process_asked(object, process->id);
   return request;
 }
 

@@ -2,7 +2,7 @@
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers, with the page's blue and a grey.
 const COLOURS = ["#1f66b0", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8a8a8a"];
-const BLUE = COLOURS[0];
+const BLUE = COLOURS[0], GREEN = COLOURS[2], RED = "#b3261e";
 const faint = (colour) => `${colour}33`;
 
 Chart.defaults.animation = false;
@@ -20,16 +20,17 @@ const undrawn = new Map();
 // Near the end of the doubles' range, Chart.js searches for ticks for ever.
 const isDrawable = ({ x, y }) => !(Math.abs(x) > 1e150 || Math.abs(y) > 1e150);
 
-function figure(name, caption, config) {
+// `name` is a text or an element.
+function figure(name, caption, config, height) {
   const title = element("figcaption", element("b", name), element("span", caption));
   if (!config.data.datasets.every((dataset) => dataset.data.every(isDrawable))) {
     return element("figure", title, note("These values are too large to draw."));
   }
   const canvas = element("canvas");
   canvas.setAttribute("role", "img");
-  canvas.setAttribute("aria-label", `Chart of ${name}. ${caption}`);
+  canvas.setAttribute("aria-label", `Chart of ${title.firstChild.textContent}. ${caption}`);
   undrawn.set(canvas, config);
-  return element("figure", title, element("div.canvas", canvas));
+  return element("figure", title, Object.assign(element("div.canvas", canvas), height && { style: `height: ${height}px` }));
 }
 
 function fill(place, ...children) {
@@ -50,8 +51,13 @@ const axis = (title, more = {}) => ({
   ticks: { maxRotation: 0, maxTicksLimit: 8, includeBounds: false, callback: exact, ...more.ticks },
 });
 
-const measureAxis = ({ isShare, unit }) =>
-  (isShare ? axis("", { ticks: { callback: (share) => `${brief(100 * share, 6)}%` } }) : axis(unit.replace("/", "per ").trim()));
+function measureAxis({ isShare, unit }, title = "") {
+  if (isShare) return axis(title, { ticks: { callback: (share) => `${brief(100 * share, 6)}%` } });
+  return axis([title, unit.replace("/", "per ").trim()].filter(Boolean).join(", "));
+}
+
+const dashed = (label, points, colour, more) => ({ label, data: points, borderColor: colour, backgroundColor: colour,
+  borderWidth: 1.5, borderDash: [5, 4], pointRadius: 0, showLine: true, ...more });
 
 // A dataset for each edge of a band between the points' `low` and `high`.
 const band = (points, colour, more) => ["low", "high"].map((edge) => ({
@@ -64,10 +70,14 @@ const band = (points, colour, more) => ["low", "high"].map((edge) => ({
   ...more,
 }));
 
-// Only points with a `tip`, which is a list of lines, have a tooltip.
-const tips = (mode) => ({
+// Only points with a `tip`, which is a list of lines, have a tooltip; and only datasets with a label and
+// some points are in the legend.
+const tips = (mode, hasLegend = false) => ({
   interaction: { mode: "nearest", intersect: false, axis: mode },
   plugins: {
+    legend: { display: hasLegend, position: "bottom", labels: { boxWidth: 10, boxHeight: 10,
+      generateLabels: (chart) => Chart.defaults.plugins.legend.labels.generateLabels(chart).map((item) => ({ ...item, lineDash: [] })),
+      filter: (item, { datasets }) => item.text && datasets[item.datasetIndex].data.length > 0 } },
     tooltip: { filter: (item) => item.raw.tip, callbacks: { title: () => "", label: (item) => item.raw.tip } },
   },
 });
@@ -132,7 +142,7 @@ function seriesFigure(series, warmup) {
       ...tips("x"),
       layout: { padding: { top: warmup > 0 ? 16 : 0 } },
       scales: {
-        x: axis(data.timeUnit || "time", { min: 0, max: steps.at(-1).x || 1 }),
+        x: timeAxis(steps.at(-1).x || 1),
         y: axis("", { beginAtZero: least >= 0 && least <= peak / 2, ticks: whole ? { precision: 0 } : {} }),
       },
     },

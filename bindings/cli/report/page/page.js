@@ -1,4 +1,4 @@
-// The page: what was run, the warnings, the sections, and how to repeat it.
+// The page: the answer, the warnings, what was run, the sections, and how to repeat it.
 
 const MOST_WARNINGS = 50, MOST_LABELS = 3;
 
@@ -9,11 +9,11 @@ function spread(field) {
   return least === most ? exact(least) : `${exact(least)} to ${exact(most)}`;
 }
 
-function header() {
+function settings() {
   const [first] = data.scenarios;
   const facts = [
     data.scenarioCount > 1 && ["Scenarios", exact(data.scenarioCount)],
-    first.batches ? ["Batches of one run", spread("batches")]
+    !hasResults ? null : first.batches ? ["Batches of one run", spread("batches")]
       : data.alone ? ["Replication", data.replication]
         : [data.scenarioCount > 1 ? "Replications each" : "Replications", spread("replications")],
     data.duration !== null && ["Duration", `${exact(data.duration)} ${data.timeUnit}`.trim()],
@@ -21,9 +21,9 @@ function header() {
     ["Events", exact(data.events)],
     ["Seed", data.seed],
   ].filter(Boolean);
-  return element("header", element("h1", data.model), data.description && element("p", data.description),
+  return element("section.settings",
     element("dl.facts", facts.map(([name, value]) => element("div", element("dt", name), element("dd", value)))),
-    element("p.params", data.params.map((param, index) => !param.varies && element("code", assignment(first, index)))));
+    element("p.params", data.params.map((param, index) => (!param.varies || data.answer?.hasChoice) && element("code", assignment(first, index)))));
 }
 
 function warningItem([text, warnings]) {
@@ -36,12 +36,13 @@ function warningItem([text, warnings]) {
   return element("li", element("b", `${labels.join("; ")}${more}: `), text);
 }
 
+const partialNotice = () => data.partial && element("section.warnings.partial", element("h2", "Partial results"),
+  "The run did not finish. These are the results of the replications that did.");
+
 function notices() {
   const groups = [...groupBy(data.warnings, (warning) => warning.text)];
   const left = groups.length - MOST_WARNINGS;
   return [
-    data.partial && element("section.warnings.partial", element("h2", "Partial results"),
-      "The run did not finish. These are the results of the replications that did."),
     data.scenarios.length < data.scenarioCount && element("section.warnings",
       `This report holds ${exact(data.scenarios.length)} of the ${exact(data.scenarioCount)} scenarios. `,
       "For all of them, use --format csv."),
@@ -58,11 +59,25 @@ function provenance() {
     files.length > 0 && table("div.sheet.named", ["file", element("th.left", "SHA-256")], files));
 }
 
+// What is folded away would be lost on paper.
+function unfoldForPrint() {
+  let folded = [];
+  addEventListener("beforeprint", () => {
+    folded = [...document.querySelectorAll("details:not([open])")];
+    for (const details of folded) details.open = true;
+    for (const chart of Object.values(Chart.instances)) chart.resize();
+  });
+  addEventListener("afterprint", () => folded.forEach((details) => { details.open = false; }));
+}
+
 const page = document.querySelector("main");
 const isSweep = data.scenarioCount > 1 && data.names.length > 0;
 document.title = `${data.model}: simulation report`;
-fill(page, header(), notices());
+fill(page, element("header", element("h1", data.model), data.description && element("p.description", data.description)),
+  partialNotice(), opening(), notices(), settings());
+if (data.answer) showGrounds(page);
 if (isSweep) showSweep(page);
-if (isSweep) showSweepTables(page);
-showScenarios(page);
+if (hasResults) showScenarios(page, () => isSweep && showSweepTables(page));
 page.append(provenance());
+offerMeanings();
+unfoldForPrint();

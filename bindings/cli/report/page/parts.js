@@ -3,6 +3,8 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const varying = (data.params ?? []).flatMap((param, index) => (param.varies ? [index] : []));
+// A study of sensitivity has no one scenario to show, and nor has a search that found none.
+const hasResults = !data.answer || data.answer.hasChoice;
 
 // element("p.note", "text", child, [more]); false and null are left out.
 function element(selector, ...children) {
@@ -16,12 +18,17 @@ function element(selector, ...children) {
 const note = (...sentences) => element("p.note", sentences.filter(Boolean).join(" "));
 const heading = (tag, title, control) => element("div.heading", element(tag, title), control);
 
+const tableRow = (tag, cells) =>
+  element("tr", cells.map((content) => (content instanceof HTMLTableCellElement ? content : element(tag, content))));
+
 function table(selector, headings, rows) {
-  const cell = (tag, content) => (content instanceof HTMLTableCellElement ? content : element(tag, content));
-  const row = (tag, cells) => element("tr", cells.map((content) => cell(tag, content)));
-  const body = element("tbody", rows.map((cells) => row("td", cells)));
-  return element(selector, element("table", element("thead", row("th", headings)), body));
+  const body = element("tbody", rows.map((cells) => tableRow("td", cells)));
+  return element(selector, element("table", element("thead", tableRow("th", headings)), body));
 }
+
+// Of [colour, name] pairs.
+const key = (entries) => entries.length > 0 && element("p.key", entries.map(([colour, name]) =>
+  element("span", Object.assign(element("i"), { style: `background: ${colour}` }), name)));
 
 // Calls `choose` with the index of the chosen text whenever it changes.
 function chooser(label, texts, first, choose) {
@@ -41,6 +48,8 @@ function brief(value, digits = 4) {
 }
 
 const exact = (value) => brief(value, 12);
+const valueText = ({ isShare, unit }, value, digits = 4) =>
+  (isShare ? `${brief(100 * value, digits)}%` : brief(value, digits) + unit);
 const counted = (count, noun) => `${exact(count)} ${noun}${count === 1 ? "" : "s"}`;
 const sampleSize = (scenario) => (scenario.replications && scenario.batches) || scenario.replications;
 const unit = data.scenarios?.[0].batches ? "batch" : "replication";
@@ -49,10 +58,12 @@ const assignment = (scenario, index) => `${data.params[index].name} = ${scenario
 const labelOf = (scenario, indexes = varying) => (indexes === varying && scenario.name) ||
   indexes.map((index) => assignment(scenario, index)).join(", ") || `scenario ${scenario.number}`;
 
-const intervalText = ({ meanText, halfWidthText }) => [
+const intervalText = ({ meanText, halfWidth, halfWidthText }) => [
   meanText ?? "–",
-  halfWidthText !== null && element("small", ` ± ${halfWidthText}`),
+  halfWidthText !== null && halfWidth !== 0 && element("small", ` ± ${halfWidthText}`),
 ];
+
+const plainInterval = (found) => element("p", intervalText(found)).textContent;
 
 function groupBy(items, keyOf) {
   const groups = new Map();

@@ -43,7 +43,7 @@ function pointOf(scenario, result, x) {
   if (!found || found.mean === null) return { x, y: null, low: null, high: null, theory: found?.theory ?? null };
   const { mean, halfWidth, theory = null } = found;
   const [low, high] = halfWidth === null ? [null, null] : [mean - halfWidth, mean + halfWidth];
-  const tip = [labelOf(scenario), element("p", intervalText(found)).textContent];
+  const tip = [labelOf(scenario), plainInterval(found)];
   if (theory !== null) tip.push(`theory ${found.theoryText}`);
   return { x, y: mean, low, high, theory, tip };
 }
@@ -81,7 +81,7 @@ function curveFigure(result, along, lines) {
   const x = numeric ? numericAxis(title, lines.flat().map((scenario) => scenario.params[along].number))
     : axis(title, { min: -0.5, max: places.length - 0.5,
       ticks: { precision: 0, maxTicksLimit: 30, callback: (at) => places[at]?.slice(0, 24) } });
-  return figure(data.measures[result].label, "", {
+  return figure(termOf(result), "", {
     type: "line",
     data: { datasets },
     options: { ...tips("xy"), scales: { x, y: measureAxis(data.measures[result]) } },
@@ -93,7 +93,7 @@ function curveFigure(result, along, lines) {
 const [HEADLINE, WITH_THEORY, ORDINARY, MINOR] = [0, 1, 2, 3];
 const ranks = data.names.map((_, index) => {
   if (data.chosen) return ORDINARY;
-  if (data.measures[index].isHeadline) return HEADLINE;
+  if (data.measures[index].headline) return HEADLINE;
   if (data.scenarios.every((s) => !s.results[index] || s.results[index].mean === 0)) return MINOR;
   if (data.scenarios.some((s) => s.results[index]?.theory !== undefined)) return WITH_THEORY;
   return data.measures[index].isDetail ? MINOR : ORDINARY;
@@ -103,23 +103,22 @@ const byInterest = data.names.map((_, index) => index).sort((a, b) => ranks[a] -
 function curves(along) {
   const all = linesAlong(along), lines = all.slice(0, COLOURS.length);
   const major = byInterest.filter((index) => ranks[index] !== MINOR);
-  const results = (major.length ? major : byInterest).slice(0, MOST_CURVES);
+  const asked = major.filter((index) => ranks[index] === HEADLINE);
+  const results = [asked, major, byInterest].find((some) => some.length).slice(0, MOST_CURVES);
   const hasTheory = data.scenarios.some((s) => s.results.some((found) => found?.theory !== undefined));
-  const swatch = (line) => Object.assign(element("i"), { style: `background: ${COLOURS[line]}` });
   return [
     note(`Means with their ${data.confidence}% confidence intervals.`,
       hasTheory && `Theory is ${isNumeric(along) ? "dashed" : "a cross"}.`,
       all.length > lines.length && `Only ${lines.length} of the ${exact(all.length)} lines are drawn.`,
       results.length < data.names.length && "The table has more results; --show chooses which are drawn."),
-    lines.length > 1 &&
-      element("p.key", lines.map(([first], line) => element("span", swatch(line), labelOf(first, othersThan(along))))),
+    lines.length > 1 && key(lines.map(([first], line) => [COLOURS[line], labelOf(first, othersThan(along))])),
     element("div.charts", results.map((result) => curveFigure(result, along, lines))),
   ];
 }
 
 function sweepTable(scenarios, cellOf) {
   const headings = ["scenario", ...varying.map((index) => data.params[index].name),
-    ...byInterest.map((index) => data.measures[index].label)];
+    ...byInterest.map((index) => termOf(index))];
   return table("div.sheet", headings, scenarios.map((scenario) => [
     `${scenario.name ?? scenario.number}${scenario.partial ? " (partial)" : ""}`,
     ...varying.map((index) => scenario.params[index].text),
@@ -151,7 +150,7 @@ function showSweep(page) {
 
 function showSweepTables(page) {
   const any = (test) => data.scenarios.some((s) => s.results.some((found) => found && test(found, s)));
-  page.append(element("section", heading("h2", "All results"),
+  page.append(element("section", heading("h2", "All scenarios"),
     note(`Means ± the half-width of their ${data.confidence}% confidence interval.`,
       any((found) => found.disagrees) && "! disagrees with theory by more than chance explains. " +
         "Suspect the model, the formula, a run that has not settled, or heavy tails, which need far longer runs.",
