@@ -231,7 +231,7 @@ static void receive_entrant(des_station_job *job, void *context) {
   des_station_receive_since(entering->station, job, job->entered);
 }
 
-des_status des_station_enter_with(des_station *station, const des_entry *entry) {
+des_status des_station_enter_with(des_station *station, const des_admission *entry) {
   des_sim *sim = station->object.sim;
   if (!(entry->waited >= 0 && isfinite(entry->waited)))
     return des_fail(sim, DES_ERROR_ARGUMENT, "waited is %s; it must be finite and 0 or more",

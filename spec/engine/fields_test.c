@@ -32,7 +32,7 @@ static void distributions_compose(void **state) {
 static des_status enter_another(des_sim *sim, const des_station_job *job, des_station_job_end end, void *left) {
   (void)end;
   uint64_t id = des_station_job_id(job);
-  des_entry entry = {.count = 1, .with = &(des_with){.name = "work", .value = 7}, .with_count = 1};
+  des_admission entry = {.count = 1, .with = &(des_with){.name = "work", .value = 7}, .with_count = 1};
   if (id == 1) assert_ok(des_station_enter_with(job->station, &entry));
   assert_near(des_station_job_field(job, "work"), id == 1 ? 3 : 7, 0);
   assert_true(isnan(des_station_job_field(job, "other")));

@@ -120,7 +120,9 @@ static void call_events(void) {
 
 static void call_run(void) {
   double to = sometimes() ? INFINITY : des_now(run.sim) + number();
-  if (des_run(run.sim, to) == DES_OK) REQUIRE(des_stopped(run.sim) || to == INFINITY || des_now(run.sim) == to);
+  /* An event that differs from `to` only by rounding is of that instant. */
+  if (des_run(run.sim, to) == DES_OK && !des_stopped(run.sim) && to < INFINITY)
+    REQUIRE(des_now(run.sim) >= to && des_now(run.sim) - to <= 0x1p-48 * to);
   REQUIRE(des_event_count(run.sim) <= MOST_EVENTS);
 }
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "experiment/experiment.h"
+#include "experiment/outcome.h"
 #include "input.h"
 
 enum { MOST_JOBS = 1500 };
@@ -14,12 +15,18 @@ static const des_param PARAMS[] = {{"n", {.type = DES_TYPE_INTEGER, .number = 2,
 static des_status run_model(void *context, const des_job_order *order, des_job_watch *watch,
                             const des_allocator *allocator, const des_outcome **outcome) {
   (void)watch;
-  (void)allocator;
   double sum = 0, noise = (double)(order->job.replication * 2654435761U % 1000) / 1000;
   for (size_t i = 0; i < order->given.count; i++) sum += order->given.items[i].value.number;
   des_row rows[] = {{"cost", sum + noise, 0}, {"wait[1]", noise / (1 + fabs(sum)), 0}, {"wait[2]", 0, 0}};
   des_outcome parts = {.rows = rows, .row_count = order->job.kind == DES_JOB_REPLICATION ? DES_COUNT(rows) : 0};
-  return des_outcome_build(*(des_experiment **)context, &parts, outcome);
+  des_writer notes = {.allocator = allocator};
+  for (size_t i = 0; order->job.kind == DES_JOB_PROBE && i < DES_COUNT(rows); i++)
+    des_write_note(&notes, DES_NOTE_NAME, rows[i].name, 0, 0);
+  parts.remainder = notes.bytes;
+  parts.remainder_size = notes.size;
+  des_status status = des_outcome_build(*(des_experiment **)context, &parts, outcome);
+  des_free(allocator, notes.bytes);
+  return status;
 }
 
 /* A sound text, often with a few pieces or bytes put in. */

@@ -256,9 +256,9 @@ static void count_warning(const des_warning *warning, void *count) {
 
 static des_status refuse_names(const char *const *names, size_t count, void *context) {
   (void)context;
-  assert_int_equal(count, 4);
+  assert_int_equal(count, 5);
   assert_string_equal(names[0], "line.length");
-  assert_string_equal(names[3], "mixed");
+  assert_string_equal(names[4], "mixed");
   return DES_ERROR_ARGUMENT;
 }
 

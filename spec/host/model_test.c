@@ -173,7 +173,7 @@ static void refuses_wrong_parameters(void **state) {
   const char *cases[][3] = {{"nurse", "3", "\"nurses\""},   {"nurses", "three", "must be a number, but is \"three\""},
                             {"nurses", "", "a number"},     {"nurses", "3x", "a number"},
                             {"rate", "nan", "a number"},    {"rate", "1e999", "a number"},
-                            {"open", "1", "true or false"}, {"shifts", "1", "is a table"}};
+                            {"open", "1", "true or false"}, {"shifts", "1", "a list of numbers"}};
   des_value value;
   for (size_t i = 0; i < DES_COUNT(cases); i++) {
     assert_int_equal(des_model_parse_param(r->model, cases[i][0], cases[i][1], &value), DES_ERROR_ARGUMENT);

@@ -10,10 +10,15 @@ static const des_param PARAMS[] = {{"rule", {.type = DES_TYPE_STRING, .string = 
 static des_status multiply(void *context, const des_job_order *order, des_job_watch *watch,
                            const des_allocator *allocator, const des_outcome **outcome) {
   (void)watch;
-  (void)allocator;
   des_row row = {"product", order->given.items[0].value.number * (double)order->job.replication, 0};
   des_outcome parts = {.rows = &row, .row_count = order->job.kind == DES_JOB_REPLICATION};
-  return des_outcome_build(*(des_experiment **)context, &parts, outcome);
+  des_writer notes = {.allocator = allocator};
+  if (order->job.kind == DES_JOB_PROBE) des_write_note(&notes, DES_NOTE_NAME, row.name, 0, 0);
+  parts.remainder = notes.bytes;
+  parts.remainder_size = notes.size;
+  des_status status = des_outcome_build(*(des_experiment **)context, &parts, outcome);
+  des_free(allocator, notes.bytes);
+  return status;
 }
 
 static void open_experiment(des_experiment **experiment) {

@@ -18,7 +18,7 @@ void param_write(database *db, int64_t scenario, des_param param);
 des_param param_read(sqlite3_stmt *query);
 
 #define EACH_STORED_FIELD(field)                                                                                       \
-  for (const des_plan_field *field = des_plan_fields; (field) < des_plan_fields + des_plan_field_count; (field)++)     \
+  for (const des_plan_field *(field) = des_plan_fields; (field) < des_plan_fields + des_plan_field_count; (field)++)   \
     if ((field)->column)
 
 /* One of a study's settings, as des_plan_stored gives it. A text lasts until that field is read again. */

@@ -32,7 +32,7 @@ des_status des_instance_allows(des_instance *instance, const des_job_order *orde
 /* probe.c: the setup and the theory, with no run. */
 des_status des_job_probe(des_job_run *run);
 /* replication.c: a replication or a pilot run. */
-des_status des_job_simulate(des_job_run *run);
+des_status des_job_simulate(des_job_run *whole);
 /* resampled.c: a replication on resampled data. */
 des_status des_job_simulate_resampled(des_job_run *run);
 

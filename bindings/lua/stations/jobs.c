@@ -230,7 +230,7 @@ static void read_job_and_class(lua_State *L, const des_lua_object *self, const c
 
 /* Ids are given in order, so tables and listeners can be filed before the jobs exist and their rules are asked. Those
  * of jobs that were refused are taken out again. */
-static void put_in(lua_State *L, const des_lua_object *self, const char *call, des_entry entry) {
+static void put_in(lua_State *L, const des_lua_object *self, const char *call, des_admission entry) {
   lua_Integer count = (lua_Integer)entry.count;
   const des_network *network = ((des_station *)self->engine)->network;
   bool has_table = lua_istable(L, GIVEN_JOB), has_listener = !lua_isnil(L, LISTENER);
@@ -268,7 +268,7 @@ int des_lua_station_enter(lua_State *L) {
   lua_Integer count = des_lua_whole_option(L, OPTIONS, "enter", "count", 0, 1);
   if (count > DES_LARGEST_BATCH) des_lua_fail(L, "enter", "count may be at most %d", DES_LARGEST_BATCH);
   des_with with[DES_MOST_FIELDS];
-  des_entry entry = {.count = (size_t)count, .with = with};
+  des_admission entry = {.count = (size_t)count, .with = with};
   if (des_lua_option(L, OPTIONS, "waited"))
     entry.waited = des_lua_time(L, -1, des_lua_engine(self)->unit, "enter", "waited");
   lua_settop(L, OPTIONS);
@@ -303,7 +303,7 @@ int des_lua_station_visit(lua_State *L) {
   des_lua_options(L, OPTIONS, wait.call, names);
   read_job_and_class(L, self, wait.call);
   des_with with[DES_MOST_FIELDS];
-  des_entry entry = {.count = 1, .with = with};
+  des_admission entry = {.count = 1, .with = with};
   entry.with_count = des_lua_with_option(L, OPTIONS, self->owner, wait.call, with);
   if (des_lua_is_disturbed(process)) return des_lua_refuse_wait(L, process, &wait, 0);
   des_lua_push_signal(L);

@@ -66,7 +66,7 @@ DES_API des_status des_source_new_with(des_sim *sim, const des_source_options *o
                                        const des_source_details *details, des_source **source);
 
 /* The arguments of des_station_enter, with numbers to carry and a time that the jobs have waited already. */
-typedef struct des_entry {
+typedef struct des_admission {
   const char *job_class;
   size_t count;
   des_leave on_leave;
@@ -74,9 +74,9 @@ typedef struct des_entry {
   const des_with *with;
   size_t with_count;
   double waited;
-} des_entry;
+} des_admission;
 
-DES_API des_status des_station_enter_with(des_station *station, const des_entry *entry);
+DES_API des_status des_station_enter_with(des_station *station, const des_admission *entry);
 
 /* Ends the day: stops every source for good, and runs until no job is in a station and no request waits at or holds a
  * resource. Averages over time, shares of time and rates keep the values that they have now; other measures go on.
