@@ -54,7 +54,8 @@ describe("data in a model", function()
     -- A pipe gives its text only once.
     local run = support.shell("printf 'n\\n7\\n' | " .. support.command(path, "-r", 50, "-j", 2, "--format", "json"))
     assert.equal(0, run.status, run.err)
-    assert.same({ mean = 7, half_width = 0, n = 50, mean_of_replications = 7 }, require("dkjson").decode(run.out).scenarios[1].results.first)
+    assert.same({ mean = 7, half_width = 0, n = 50, mean_of_replications = 7 },
+      require("dkjson").decode(run.out).scenarios[1].results.first)
   end)
 
   it("is an ordinary list under a replication's own pairs and table.sort", function()

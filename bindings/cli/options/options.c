@@ -126,10 +126,9 @@ static bool consistent(const options *chosen, const char *const *unsuited) {
   const char *reading = chosen->studies ? "--studies" : chosen->study ? "--study" : NULL;
   if (chosen->help || chosen->version) return true;
   if (chosen->fitting_option) return consistent_for_fitting(chosen);
-  if (chosen->new_kind && chosen->other_than_new)
+  if (chosen->new_kind && !chosen->other_than_new) return true;
+  if (chosen->new_kind)
     console_say("--new only writes a file, so it takes no --%s", chosen->other_than_new);
-  else if (chosen->new_kind)
-    return true;
   else if (!reading && !chosen->model && chosen->database)
     console_say("--db needs a model to run, --studies or --study N");
   else if (!reading && !chosen->model)

@@ -29,7 +29,8 @@ function exact.speed(mu)
       passing = passing + finds[n]
       following[n + 1], passing = passing * (1 - ends_first), passing * ends_first
     end
-    following[0], finds = passing, following
+    following[0] = passing
+    finds = following
   end
   return stays / 200 + 0.1 * mu ^ 2
 end
