@@ -77,6 +77,10 @@ static des_status write_results(des_sim *sim, void *context) {
 
 static des_status end_batch(des_sim *sim, void *context) {
   replication *run = context;
+  if (sim->periods.count && !sim->periods.cycle)
+    return des_fail(sim, DES_ERROR_ARGUMENT,
+                    "periods that do not cycle happen once in a run, so batches cannot repeat them; use replications, "
+                    "or give sim:periods cycle = true");
   run->batch++;
   DES_TRY(write_results(sim, run));
   return run->batch < run->job->batches ? des_reset_statistics(sim) : DES_OK;
