@@ -21,7 +21,7 @@ static inline bool des_is_numeric(des_type type) { return type == DES_TYPE_NUMBE
 des_value des_read_value(const char *text, des_type type);
 /* A number as a parameter with a default of that type takes it: a float stays one, and a whole value suits an integer.
  */
-des_value des_number_like(des_value number, des_type type);
+des_value des_number_like(des_value value, des_type type);
 
 /* In these calls `declared` holds the model's defaults, sorted by name. */
 

@@ -62,8 +62,8 @@ static des_status check_capacities(des_sim *sim, const char *what, const des_nee
                     needs[i].count > 1 ? ", and its alternatives have too few as well" : "");
   }
   if (could_ever_be_met(needs, count)) return DES_OK;
-  size_t failing = 2;
-  while (could_ever_be_met(needs, failing)) failing++;
+  size_t failing = 1;
+  while (failing < count && could_ever_be_met(needs, failing)) failing++;
   return des_fail(sim, DES_ERROR_ARGUMENT, "%s can never be met: in all it asks for more of %s than there ever is",
                   what, des_object_label(&needs[failing - 1].any->resource->object).text);
 }
@@ -166,7 +166,8 @@ des_status des_enlist(des_claimant *claimant, const des_need *needs, size_t coun
   DES_TRY(des_make_dispatcher(sim));
   size_t total = count_options(needs, count) + (taken ? count_options(taken->needs, taken->count) : 0);
   des_option *options = des_allocate(&sim->allocator, total, sizeof *options), *next = options;
-  des_status status = options ? fill_options(&next, needs, count, false, user) : des_fail_memory(sim);
+  if (!options) return des_fail_memory(sim);
+  des_status status = fill_options(&next, needs, count, false, user);
   if (status == DES_OK && taken) status = fill_options(&next, taken->needs, taken->count, true, user);
   if (status != DES_OK) {
     des_free(&sim->allocator, options);
@@ -176,7 +177,7 @@ des_status des_enlist(des_claimant *claimant, const des_need *needs, size_t coun
   claimant->candidacy.claimant = claimant;
   claimant->options = options;
   claimant->option_count = total;
-  for (size_t i = 0; i < total; i++) name_resource(claimant, &options[i]);
+  for (des_option *option = options; option < next; option++) name_resource(claimant, option);
   return DES_OK;
 }
 

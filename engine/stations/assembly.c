@@ -70,6 +70,7 @@ des_status des_check_part(const des_station *station, uint32_t job_class) {
 static size_t count_whole(const des_lane *general, const des_lane *with_one_more) {
   size_t kits = SIZE_MAX;
   for (const des_lane *lane = general->next; lane; lane = lane->next) {
+    if (!lane->parts) continue;
     size_t own = ((size_t)lane->waiting.claimant.line.count + (lane == with_one_more)) / lane->parts;
     if (own < kits) kits = own;
   }

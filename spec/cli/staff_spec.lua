@@ -1,4 +1,5 @@
--- Shared staff and batches with fields, periods and a drain, as the command shows them. The times are worked out by hand.
+-- Shared staff and batches with fields, periods and a drain, as the command shows them.
+-- The times are worked out by hand.
 local debug_run = require "spec.cli.debugging"
 local models = require "spec.cli.models"
 local support = require "spec.support"

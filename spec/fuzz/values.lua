@@ -30,7 +30,7 @@ local COMPANY = {
   },
   ["des.StationOptions"] = {
     { {}, {}, { "needs" }, { "needs" }, { "takes" }, { "needs", "frees" }, { "batch" }, { "assemble" },
-      { "changeover" } },
+      { "changeover" }, { "changeover" }, { "changeover" } },
   },
   ["des.OpenStation"] = { { { "service_mean" }, { "service_rate" } } },
   ["des.ClosedStation"] = { { { "service_mean" }, { "service_rate" } }, { { "visits" }, { "route" } } },

@@ -37,9 +37,11 @@ static size_t code_count(codec *self, size_t count, void *items, size_t size) {
 
 static void code_decision(codec *self, des_verdict *verdict) {
   des_decision *decision = &verdict->decision;
-  WHOLE(decision->status), WHOLE(decision->exhaustive), WHOLE(decision->scenario), WHOLE(decision->is_fresh);
+  decision->status = (des_decision_status)code_whole(self, decision->status);
+  WHOLE(decision->exhaustive), WHOLE(decision->scenario), WHOLE(decision->is_fresh);
   WHOLE(decision->replications), WHOLE(decision->budget), WHOLE(decision->scenarios_tried);
-  WHOLE(verdict->finalists), WHOLE(verdict->contenders), WHOLE(verdict->has_feasible), WHOLE(verdict->flaw);
+  WHOLE(verdict->finalists), WHOLE(verdict->contenders), WHOLE(verdict->has_feasible);
+  verdict->flaw = (des_flaw)code_whole(self, verdict->flaw);
   for (size_t i = 0; i < DES_COUNT(verdict->flawed); i++) WHOLE(verdict->flawed[i]);
   code_text(self, &verdict->first_failure);
   if (WHOLE(verdict->runner_up_count) > DES_MOST_RUNNERS_UP) self->in.failed = true;
@@ -100,7 +102,8 @@ des_status des_experiment_recall(des_experiment *experiment, const void *course,
 }
 
 static codec reader_of(des_experiment *experiment) {
-  return (codec){.in = {experiment->recalled_course.bytes, experiment->recalled_course.size}, .experiment = experiment};
+  return (codec){.in = {.bytes = experiment->recalled_course.bytes, .left = experiment->recalled_course.size},
+                 .experiment = experiment};
 }
 
 static bool is_sound(const des_experiment *experiment, const des_verdict *verdict) {

@@ -68,7 +68,7 @@ static double distance_from(const des_exploration *self, size_t point, double ob
 
 static void find_runners_up(const des_exploration *self, size_t choice, des_verdict *verdict) {
   const des_selection *selection = &self->decider->selection;
-  double objective = des_evidence_of(self, choice, DES_OBJECTIVE).mean, distances[DES_MOST_RUNNERS_UP];
+  double objective = des_evidence_of(self, choice, DES_OBJECTIVE).mean, distances[DES_MOST_RUNNERS_UP] = {0};
   for (const des_contender *next = selection->contenders; next && next < selection->contenders + selection->count;
        next++) {
     double distance = distance_from(self, next->point, objective);
