@@ -25,7 +25,8 @@ static bool lacks_part(const des_station *station) {
 static bool line_is_stuck(const des_station *station, const des_treatment *treatment) {
   if (station->is_stuck || !station->workshop) return station->is_stuck;
   if (!treatment->lane->parts) return treatment->lane->is_stuck;
-  return station->workshop->lanes->is_stuck || lacks_part(station);
+  const des_lane *general = first_lane(station);
+  return (general && general->is_stuck) || lacks_part(station);
 }
 
 static bool waits_for_good(const des_station_job *job) {

@@ -145,7 +145,8 @@ static des_status make_workshop(des_station *station) {
   if (!workshop || des_lane_of(station, 0, &general) != DES_OK) {
     des_free(&sim->allocator, workshop);
     station->workshop = NULL;
-    return des_fail_memory(sim);
+    des_fail_memory(sim);
+    return DES_ERROR_MEMORY;
   }
   workshop->opening = workshop->batch_timer = DES_NO_SLOT;
   workshop->oldest = NAN;

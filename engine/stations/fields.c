@@ -46,7 +46,7 @@ static des_status name_field(des_network *network, const char *name, size_t *pla
   }
   if (!network->fields) DES_TRY(des_object_new(sim, &kind, NULL, sizeof(des_fields), &network->fields));
   des_fields *fields = network->fields;
-  if (fields->count == DES_MOST_FIELDS)
+  if (fields->count >= DES_MOST_FIELDS)
     return des_fail(sim, DES_ERROR_ARGUMENT, "there may be at most %d fields, and \"%.100s\" is one more",
                     DES_MOST_FIELDS, name);
   char *copy = des_duplicate_text(&sim->allocator, name);

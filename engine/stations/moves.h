@@ -80,7 +80,7 @@ void des_station_serve_waiting(des_station *station);
 
 /* Counts the job as served and frees its server. A workshop's freed units are still to be dispatched. */
 void des_station_end_visit(des_station *station, des_station_job *job);
-void des_describe_job_event(des_sim *sim, void *job, des_event_data data, char *name, size_t size);
+void des_describe_job_event(des_sim *sim, void *context, des_event_data data, char *name, size_t size);
 
 /* lines.c: for plain stations and workshops alike */
 

@@ -71,7 +71,7 @@ void des_overflow_targets(const des_station *station, const des_treatment *treat
 
 bool des_overflow(des_station_job *job, des_station_job_end end) {
   if (!des_overflow_route(job->station, job->treatment, end)) return false;
-  job->end = end;
+  job->end = (uint8_t)end;
   des_line_append(&job->network->transit->turned_away, &job->place);
   des_ask_to_settle(job->network);
   return true;

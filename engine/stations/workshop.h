@@ -141,7 +141,7 @@ des_design des_design_of(const des_station *station);
  * with des_workshop_add. */
 des_status des_workshop_prepare(des_station *station, unsigned features);
 void des_workshop_add(des_station *station, unsigned features);
-des_status des_lane_of(des_station *station, uint32_t job_class, des_lane **lane);
+des_status des_lane_of(des_station *station, uint32_t job_class, des_lane **found);
 void des_fingerprint_needs(des_network *network, const des_need *needs, size_t count);
 void des_workshop_note_patience(const des_station *station);
 void des_workshop_free(des_station *station);
