@@ -21,7 +21,7 @@ set(CPACK_DEBIAN_MAIN_PACKAGE_NAME desrun)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The desrun command, the des module for Lua 5.4, the libraries and headers for
 C programs, example models and the manual.")
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "libsqlite3-0 (>= 3.35)") # for its SQL, which no symbol shows
-set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "liblua5.4-dev, libcsv-dev, libzip-dev, libexpat1-dev, pkg-config")
+set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "liblua5.4-dev, libcsv-dev, pkg-config")
 set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "lua5.4, desrun-mpi")
 
 set(CPACK_DEBIAN_MPI_PACKAGE_NAME desrun-mpi)

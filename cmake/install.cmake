@@ -36,10 +36,6 @@ install(FILES "${PROJECT_BINARY_DIR}/desrun-config.cmake" "${PROJECT_BINARY_DIR}
 
 if(DESRUN_LUA)
   cmake_path(GET DESRUN_CSV_LIBRARY PARENT_PATH csv_dir)
-  if(DESRUN_WORKBOOKS)
-    cmake_path(GET DESRUN_ZIP_LIBRARY PARENT_PATH zip_dir)
-    set(workbook_libraries "-L${zip_dir} -lzip -lexpat ")
-  endif()
   desrun_install_libraries(desrun bindings/host/include desrun_shared desrun_static desrun_static_with_lua)
   if(DESRUN_LUA_MODULE_DIR)
     install(TARGETS des DESTINATION "${DESRUN_LUA_MODULE_DIR}")

@@ -87,7 +87,10 @@ des_status des_route_new(des_network *network, const des_route_plan *plan, des_r
   size_t parts = plan->kind == DES_BY_CLASS || plan->kind == DES_BY_FORK ? plan->count : 0;
   des_route *route =
       des_allocate(&sim->allocator, 1, sizeof *route + (legs + 1) * sizeof *route->legs + parts * sizeof *route->parts);
-  if (!route) return des_fail_memory(sim);
+  if (!route) {
+    des_fail_memory(sim);
+    return DES_ERROR_MEMORY;
+  }
   *route = (des_route){plan->kind, 1, plan->router, plan->context, .part_count = parts, .count = legs};
   des_status status = fill_parts(network, route, plan);
   if (status == DES_OK) status = fill_legs(route, plan);
@@ -108,6 +111,7 @@ void des_route_release(const des_allocator *allocator, des_route *route) {
 void des_fingerprint_route(des_network *network, const des_route *route) {
   des_fingerprint(network, "kind", route->kind);
   for (size_t i = 0; i < route->count; i++) {
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): fill_legs gave each leg a station
     des_fingerprint(network, "to", route->legs[i].station->index);
     des_fingerprint(network, "as", route->legs[i].job_class);
     des_fingerprint(network, "chance", route->legs[i].up_to);

@@ -53,13 +53,12 @@ void des_table_explain_stray(const des_table *table, size_t row, size_t column, 
              expected[table->columns[column].form]);
 }
 
-#ifdef DES_WITHOUT_WORKBOOKS
-bool des_read_workbook(des_parse *parse, const char *bytes, size_t size) {
+/* Stands in wherever workbook/ is not linked. */
+__attribute__((weak)) bool des_read_workbook(des_parse *parse, const char *bytes, size_t size) {
   (void)bytes, (void)size;
   return des_parse_fail(parse,
                         "it is a workbook or a zip archive, which this build cannot read; save the sheet as CSV");
 }
-#endif
 
 static bool read_cells(des_parse *parse, const char *bytes, size_t size) {
   if (size > DES_TABLE_MAX_FILE_SIZE)

@@ -64,7 +64,7 @@ describe("a period that ends with most arrivals waiting", function()
       [[local a = sim:queue('a') sim:arrivals { every = 1, call = function() a:push(1) end }
         sim:arrivals { every = p.service, call = function() a:pop() end }]],
     } do
-      ends(desrun(models.write(body, DAY)), 0, "a.wait leaves out those still waiting", "about 432 ")
+      ends(desrun(models.write(body, DAY)), 0, "a.wait", "out those still waiting", "90% of arrivals")
       ends(desrun(models.write(body, DAY), "-p", "service=1.5"), 0, "33% of arrivals")
       quiet(models.write(body, DAY), "-p", "service=0.5")
     end

@@ -10,7 +10,7 @@ describe("the first host of the embedding guide", function()
       support.sanitized and "-fsanitize=address,undefined" or "",
       support.quote(source),
       support.quote(support.build .. "/bindings/libdesrun.a"),
-      "$(pkg-config --libs lua5.4) -lcsv -lzip -lexpat -lm -pthread -o",
+      "$(pkg-config --libs lua5.4) -lcsv -lm -pthread -o",
       host,
     }, " "))
     assert.equal(0, built.status, built.err)

@@ -41,7 +41,7 @@ describe("an installed desrun", function()
 
   it("exports just what its headers declare", function()
     assert.same(declared("engine/*.h"), exported("libdesrun-engine.so"))
-    assert.same(declared("engine/*.h host.h host/*.h"), exported("libdesrun.so"))
+    assert.same(declared("engine/*.h experiment/*.h host.h host/*.h"), exported("libdesrun.so"))
     assert.same({ "luaopen_des" }, exported("lua/5.4/des.so"))
   end)
 
