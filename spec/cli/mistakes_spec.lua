@@ -65,7 +65,7 @@ describe("a period that ends with most arrivals waiting", function()
         sim:arrivals { every = p.service, call = function() a:pop() end }]],
     } do
       ends(desrun(models.write(body, DAY)), 0, "a.wait", "out those still waiting", "90% of arrivals")
-      ends(desrun(models.write(body, DAY), "-p", "service=1.5"), 0, "33% of arrivals")
+      ends(desrun(models.write(body, DAY), "-p", "service=1.5"), 0, "leaves out about 16")
       quiet(models.write(body, DAY), "-p", "service=0.5")
     end
   end)
