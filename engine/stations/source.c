@@ -106,8 +106,13 @@ static des_status fire(des_sim *sim, void *context, des_event_data data) {
   bool is_last = source->arrivals >= source->limit;
   des_status status = DES_OK;
   if (source->plain_station) {
-    for (; size > 0 && !source->is_stopped; size--) des_station_arrive(source->plain_station, source->job_class);
-    if (DES_LIKELY(!is_last)) schedule_next(source, false);
+    /* A callback for one job of a batch may take the source off the plain path. */
+    for (; size > 0 && !source->is_stopped && source->plain_station; size--)
+      des_station_arrive(source->plain_station, source->job_class);
+    if (DES_UNLIKELY(size > 0))
+      send_slowly(source, size, is_last);
+    else if (DES_LIKELY(!is_last))
+      schedule_next(source, false);
   } else if (source->network) {
     send_slowly(source, size, is_last);
   } else {

@@ -249,3 +249,18 @@ describe("push_out", function()
     assert.equal(0.5, results["line.loss_probability"])
   end)
 end)
+
+describe("routed arrivals that are declared in the midst of a batch of plain ones", function()
+  it("lose none of the batch", function()
+    local sim = des.new()
+    local a, b, is_declared = sim:station("a", { service = 1 }), sim:station("b", { service = 1 }), false
+    local desk = sim:station("desk", { service = function()
+      if not is_declared then sim:arrivals { at = { 1 }, to = { fork = { a, b } } } end
+      is_declared = true
+      return 1
+    end })
+    sim:arrivals { at = { 0 }, batch = 4, to = desk }
+    sim:run()
+    assert.equal(4, sim:now())
+  end)
+end)
