@@ -30,8 +30,10 @@ local RAN = 'io.stderr:write("ran\\n")'
 
 describe("des.once", function()
   it("gives a new copy of plain data each time", function()
+    -- A global would let the functions reach the test runner, and so the simulations of other specs.
+    local least, a_function = math.mininteger, string.rep
     local function make()
-      local shared = { 1.0, 2, "a\0b", [0.5] = false, [true] = math.mininteger }
+      local shared = { 1.0, 2, "a\0b", [0.5] = false, [true] = least }
       shared.self = shared
       return { shared, other = shared, more = {} }, nil, 3
     end
@@ -39,7 +41,7 @@ describe("des.once", function()
     assert.same({ nil, 3, "float", "integer" }, { none, three, math.type(first[1][1]), math.type(first[1][2]) })
     assert.same({ "a\0b", false, math.mininteger }, { first[1][3], first[1][0.5], first[1][true] })
     assert.is_true(first[1] == first.other and first.other.self == first.other and first[1] ~= des.once(make)[1])
-    support.fails(function() des.once(function() return { print } end) end, "plain data", "a function")
+    support.fails(function() des.once(function() return { a_function } end) end, "plain data", "a function")
     support.fails(function() des.once(function() return { [{}] = 1 } end) end, "a table as a key")
     support.fails(function() des.once(function() return des.data.read("spec/support/table.csv") end) end, "rows:column")
     support.fails(function() des.once(3) end, "once_spec.lua:", "must be a function")
